@@ -1,0 +1,89 @@
+/* Statuses, their texts, and the figures that callers see. */
+#include <math.h>
+
+#include "driver/driver.h"
+
+static const struct {
+  const char *name, *cause;
+} STATUSES[] = {
+    [PCGRR_RUNNING] = {"running", ""},
+    [PCGRR_CONVERGED] = {"converged", ""},
+    [PCGRR_STAGNATED] = {"stagnated", "rounding allows no smaller residual; x is the best iterate"},
+    [PCGRR_MAX_ITERATIONS] =
+        {"max_iterations",
+         "the iteration limit was reached; raise it, or use a stronger preconditioner"},
+    [PCGRR_STOPPED] = {"stopped", "stopped on request; x can serve as the next guess"},
+    [PCGRR_SINGULAR] =
+        {"singular",
+         "the iteration diverged: the matrix is singular and b is outside its range, or it is so "
+         "badly scaled that it needs a preconditioner, or an operator is not symmetric"},
+    [PCGRR_INDEFINITE_MATRIX] = {"indefinite_matrix",
+                                 "the matrix is not positive definite: (p, Ap) <= 0; check its "
+                                 "signs, or use MINRES or GMRES"},
+    [PCGRR_INDEFINITE_PRECONDITIONER] =
+        {"indefinite_preconditioner",
+         "the preconditioner is not positive definite: (r, M^-1 r) <= 0; give ILU a diagonal shift "
+         "such as 0.1, or use Jacobi"},
+    [PCGRR_NOT_FINITE] = {"not_finite",
+                          "the operator or the preconditioner gave NaN or Inf, or x overflowed"},
+    [PCGRR_FAILED] = {"failed", ""}};
+
+const char *pcgrr_status_name(pcgrr_status status) {
+  return (unsigned)status <= PCGRR_FAILED ? STATUSES[status].name : "unknown";
+}
+
+const char *pcgrr_version(void) { return PCGRR_VERSION; }
+
+void pcgrr_result_init(pcgrr_result *result, pcgrr_status status, const char *message) {
+  if (!result) return;
+  pcgrr_result blank = {.status = status,
+                        .residual_norm = NAN,
+                        .relative_residual = NAN,
+                        .recursive_residual = NAN,
+                        .estimated_gap = NAN,
+                        .true_gap = NAN,
+                        .reference_norm = NAN,
+                        .condition_estimate = NAN};
+  pcgrr_fail(blank.message, PCGRR_OK, "%s", message ? message : "");
+  *result = blank;
+}
+
+void pcgrr_finish(pcgrr_column *column, pcgrr_status status, const char *cause) {
+  column->active = column->troubled = false;
+  column->result->status = status;
+  pcgrr_fail(column->result->message, PCGRR_OK, "%s", cause ? cause : STATUSES[status].cause);
+}
+
+double pcgrr_relative(const pcgrr_column *column, double norm) {
+  return norm == 0 ? 0 : norm / column->reference;
+}
+
+void pcgrr_report_true_residual(pcgrr_column *column, double norm) {
+  column->result->residual_norm = ldexp(norm, -column->b_shift);
+  column->result->relative_residual = pcgrr_relative(column, norm);
+}
+
+/* An unknown figure is worse than any. */
+static double worse(double a, double b) { return isnan(a) || a > b ? a : b; }
+
+void pcgrr_summarize(const pcgrr_solver *solver, pcgrr_result *summary) {
+  int worst = 0;
+  *summary = solver->results[0];
+  for (int c = 1; c < solver->column_count; ++c) {
+    const pcgrr_result *one = &solver->results[c];
+    if (one->status > solver->results[worst].status) worst = c;
+    if (one->iterations > summary->iterations) summary->iterations = one->iterations;
+    if (one->replacements > summary->replacements) summary->replacements = one->replacements;
+    summary->residual_norm = worse(summary->residual_norm, one->residual_norm);
+    summary->relative_residual = worse(summary->relative_residual, one->relative_residual);
+    summary->recursive_residual = worse(summary->recursive_residual, one->recursive_residual);
+    summary->estimated_gap = worse(summary->estimated_gap, one->estimated_gap);
+    summary->true_gap = worse(summary->true_gap, one->true_gap);
+    summary->reference_norm = worse(summary->reference_norm, one->reference_norm);
+    summary->condition_estimate = fmax(summary->condition_estimate, one->condition_estimate);
+  }
+  summary->status = solver->results[worst].status;
+  if (solver->column_count > 1 && summary->status != PCGRR_CONVERGED && !solver->error)
+    pcgrr_fail(summary->message, PCGRR_OK, "right-hand side %d of %d: %s", worst + 1,
+               solver->column_count, solver->results[worst].message);
+}

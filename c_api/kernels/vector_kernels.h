@@ -1,0 +1,35 @@
+/* Single vector operations, for the passes that have no kernel of their own. */
+#include "kernels/lanes.h"
+
+static TARGET void combine(size_t n, double a, const double *x, double b, double *y) {
+  const size_t body = n - n % LANES;
+  if (a == 0 && b == 0) {
+    memset(y, 0, n * sizeof *y);
+  } else if (a == 0 || b == 0) {
+    const double factor = b == 0 ? a : b;
+    const double *from = b == 0 ? x : y;
+    for (size_t i = 0; i < body; i += LANES) store(y + i, factor * load(from + i, LANES), LANES);
+    for (size_t i = body; i < n; ++i) y[i] = factor * from[i];
+  } else {
+    for (size_t i = 0; i < body; i += LANES)
+      store(y + i, a * load(x + i, LANES) + b * load(y + i, LANES), LANES);
+    for (size_t i = body; i < n; ++i) y[i] = a * x[i] + b * y[i];
+  }
+}
+
+static TARGET void weigh(size_t n, double scale, const double *diagonal, const double *x,
+                         double *y) {
+  const size_t body = n - n % LANES;
+  for (size_t i = 0; i < body; i += LANES)
+    store(y + i, scale * load(diagonal + i, LANES) * load(x + i, LANES), LANES);
+  for (size_t i = body; i < n; ++i) y[i] = scale * diagonal[i] * x[i];
+}
+
+static TARGET double dot(size_t n, const double *x, const double *y) {
+  const size_t body = n - n % LANES;
+  lanes sums = {0};
+  for (size_t i = 0; i < body; i += LANES) sums += load(x + i, LANES) * load(y + i, LANES);
+  double sum = total(sums);
+  for (size_t i = body; i < n; ++i) sum += x[i] * y[i];
+  return sum;
+}
