@@ -1,0 +1,116 @@
+#include "tpetra/backend.hpp"
+
+#include <KokkosBlas1_dot.hpp>
+#include <Tpetra_Vector.hpp>
+
+namespace pcgrr {
+namespace shim {
+
+struct Backend::Slots {
+  static Backend& self(void* context) { return *static_cast<Backend*>(context); }
+  static const Vector& vector(const void* handle) { return *static_cast<const Vector*>(handle); }
+  static auto column(const void* handle, int which) {
+    return vector(handle).tpetra().getVectorNonConst(static_cast<size_t>(which));
+  }
+  static int fromMpi(int code) { return code == MPI_SUCCESS ? PCGRR_OK : PCGRR_ERROR_BACKEND; }
+
+  static int shape(void* /*context*/, const void* handle, int64_t* rows, int* columns) {
+    *rows = static_cast<int64_t>(vector(handle).rows());
+    *columns = static_cast<int>(vector(handle).count());
+    return PCGRR_OK;
+  }
+
+  static int create(void* context, const void* like, void** made) {
+    Backend& backend = self(context);
+    return backend.guard([&] {
+      *made = new Vector(backend.map_, vector(like).count(), backend.isFast(), backend.created_++);
+    });
+  }
+
+  static int destroy(void* /*context*/, void* handle) {
+    delete static_cast<Vector*>(handle);
+    return PCGRR_OK;
+  }
+
+  static int combine(void* context, int which, double a, const void* x, double b, void* y) {
+    return self(context).guard([&] {
+      const auto target = column(y, which);
+      if (a == 0 && b == 0) {
+        target->putScalar(0);
+      } else if (x == y && (a == 0 || b == 0)) {
+        target->scale(a + b);
+      } else {
+        target->update(a, *column(x, which), b);
+      }
+    });
+  }
+
+  static int dot(void* context, int which, const void* x, const void* y, double* sum) {
+    const auto local = [which](const void* handle) {
+      return Kokkos::subview(column(handle, which)->getLocalViewDevice(Tpetra::Access::ReadOnly),
+                             Kokkos::ALL(), 0);
+    };
+    return self(context).guard(
+        [&] { *sum = vector(x).rows() == 0 ? 0 : KokkosBlas::dot(local(x), local(y)); });
+  }
+
+  static int sumStart(void* context, double* values, int count) {
+    Backend& backend = self(context);
+    backend.mpiThread_ = std::this_thread::get_id();
+    return fromMpi(MPI_Iallreduce(MPI_IN_PLACE, values, count, MPI_DOUBLE, MPI_SUM, backend.comm_,
+                                  &backend.sum_));
+  }
+
+  static int sumFinish(void* context) {
+    return fromMpi(MPI_Wait(&self(context).sum_, MPI_STATUS_IGNORE));
+  }
+
+  static int poll(void* context) {
+    const Backend& backend = self(context);
+    if (backend.sum_ == MPI_REQUEST_NULL || backend.mpiThread_ != std::this_thread::get_id())
+      return PCGRR_OK;
+    int done = 0;
+    return fromMpi(MPI_Request_get_status(backend.sum_, &done, MPI_STATUS_IGNORE));
+  }
+
+  static int entries(void* /*context*/, const void* handle, int which, double** found) {
+    *found = vector(handle).columns()[which];
+    return PCGRR_OK;
+  }
+
+  static int run(void* context, int chunks, pcgrr_kernel kernel, void* argument) {
+    using Space = Kokkos::DefaultHostExecutionSpace;
+    return self(context).guard([&] {
+      Kokkos::parallel_for("pcgrr", Kokkos::RangePolicy<Space>(0, chunks, Kokkos::ChunkSize(1)),
+                           [=](int chunk) { kernel(argument, chunk); });
+      Space().fence();
+    });
+  }
+
+  static const char* explain(void* context) { return self(context).lastFailure_.message; }
+};
+
+// On a map that gives every rank all rows, each has the whole sum already.
+Backend::Backend(const RCP<const Map>& map, bool fast)
+    : map_(map), comm_(map->isDistributed() ? rawComm(*map) : MPI_COMM_SELF) {
+  vtable_.size = sizeof vtable_;
+  vtable_.context = this;
+  MPI_Comm_rank(comm_, &vtable_.rank);
+  MPI_Comm_size(comm_, &vtable_.ranks);
+  vtable_.shape = Slots::shape;
+  vtable_.create = Slots::create;
+  vtable_.destroy = Slots::destroy;
+  vtable_.combine = Slots::combine;
+  vtable_.dot = Slots::dot;
+  vtable_.sum_start = Slots::sumStart;
+  vtable_.sum_finish = Slots::sumFinish;
+  vtable_.explain = Slots::explain;
+  if (!fast) return;
+  vtable_.entries = Slots::entries;
+  vtable_.run = Slots::run;
+  vtable_.threads = hostThreads();
+  if (vtable_.ranks > 1) vtable_.poll = Slots::poll;
+}
+
+}  // namespace shim
+}  // namespace pcgrr
