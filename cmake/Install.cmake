@@ -1,0 +1,40 @@
+# Headers, the CMake package, pkg-config files and the Debian package.
+include(CMakePackageConfigHelpers)
+
+set(headers pcgrr.h backend.h product.h serial.h)
+if(PCGRR_HAS_TRILINOS)
+  list(APPEND headers tpetra.h tpetra.hpp types.hpp belos.hpp parameters.hpp)
+endif()
+if(TARGET pcgrr_stratimikos)
+  list(APPEND headers stratimikos.hpp)
+else()
+  set(PCGRR_WITH_STRATIMIKOS OFF)
+endif()
+list(TRANSFORM headers PREPEND ${PCGRR_ROOT}/include/pcgrr/)
+install(FILES ${headers} DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/pcgrr)
+install(FILES ${PCGRR_ROOT}/LICENSE ${PCGRR_ROOT}/README.md DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/pcgrr)
+install(DIRECTORY ${PCGRR_ROOT}/docs DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/pcgrr)
+install(FILES ${PCGRR_ROOT}/tools/plot-history.gp DESTINATION ${CMAKE_INSTALL_DATADIR}/pcgrr)
+
+set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/pcgrr)
+configure_package_config_file(${PCGRR_ROOT}/cmake/pcgrrConfig.cmake.in pcgrrConfig.cmake INSTALL_DESTINATION ${package_folder})
+write_basic_package_version_file(pcgrrConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
+install(FILES ${PROJECT_BINARY_DIR}/pcgrrConfig.cmake ${PROJECT_BINARY_DIR}/pcgrrConfigVersion.cmake
+              ${PCGRR_ROOT}/cmake/pcgrrTrilinos.cmake DESTINATION ${package_folder})
+
+include(${CMAKE_CURRENT_LIST_DIR}/PkgConfig.cmake)
+
+if(PROJECT_IS_TOP_LEVEL)
+  set(CPACK_GENERATOR DEB)
+  set(CPACK_PACKAGE_CONTACT "The pcgrr maintainers" CACHE STRING "The Debian package's maintainer")
+  set(CPACK_STRIP_FILES ON)
+  set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+  set(CPACK_DEBIAN_PACKAGE_SECTION science)
+  set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+  set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
+  if(PCGRR_HAS_TRILINOS)
+    # The package has headers too. Debian's single Trilinos packages do not name all that they include.
+    set(CPACK_DEBIAN_PACKAGE_DEPENDS "trilinos-all-dev, libopenmpi-dev, openmpi-bin, libblas-dev, liblapack-dev")
+  endif()
+  include(CPack)
+endif()

@@ -1,0 +1,27 @@
+# The C++ examples are short solves, and compile much faster without optimization.
+add_compile_options($<$<COMPILE_LANGUAGE:CXX>:-O0>)
+
+foreach(name serial own_backend)
+  pcgrr_add_executable(example_${name} SOURCES ${name}.c LIBRARIES pcgrr::pcgrr)
+  pcgrr_strict(pcgrr_example_${name})
+  pcgrr_add_script_test(example_${name} COMMAND pcgrr_example_${name})
+endforeach()
+if(NOT PCGRR_HAS_TRILINOS)
+  return()
+endif()
+
+function(pcgrr_add_example name source library)
+  pcgrr_add_executable(example_${name} SOURCES ${source} LIBRARIES ${library})
+  pcgrr_strict(pcgrr_example_${name})
+  pcgrr_add_test(example_${name} RANKS ${ARGN})
+endfunction()
+
+pcgrr_add_example(csr csr.c pcgrr::tpetra 1 2)
+pcgrr_add_example(callbacks callbacks.c pcgrr::tpetra 1 3)
+pcgrr_add_example(time_stepping time_stepping.c pcgrr::tpetra 1 2)
+pcgrr_add_example(belos belos.cpp pcgrr::belos 1 2)
+if(TARGET pcgrr_stratimikos)
+  pcgrr_add_example(stratimikos stratimikos.cpp pcgrr::stratimikos 1 2)
+else()
+  pcgrr_add_skipped_test(example_stratimikos "this Trilinos has no Stratimikos")
+endif()

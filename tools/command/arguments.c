@@ -1,0 +1,206 @@
+#include "command/arguments.h"
+
+#include <getopt.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+#include "command/parameters.h"
+
+const char USAGE[] =
+    "usage: pcgrr MATRIX.mtx[.gz] | - | --poisson N  [options]\n"
+    "\n"
+    "Solves A x = b for a symmetric positive definite A, alone or under mpiexec.\n"
+    "\n"
+    "  --poisson N         the five-point Laplacian on an N x N grid\n"
+    "  --rhs B.mtx         b, with one or more columns (default: A x with x_j = 1/sqrt(n))\n"
+    "  --x0 X.mtx          the initial guess (default: 0)\n"
+    "  --precond P         none, jacobi (default) or ilu\n"
+    "  --ilu-shift ETA     factor A + ETA diag(A) (default: 0)\n"
+    "  --ilu-level K       the level of fill (default: 0)\n"
+    "  --tol T             on |b - Ax| / |b| (default: 1e-8); 0 goes to the floor\n"
+    "  --atol T            on |b - Ax|; meeting either is enough (default: 0)\n"
+    "  --max-iters K       (default: 1000000)\n"
+    "  --method M          p-cg-rr (default), p-cg, cg-cg or cg\n"
+    "  --criterion C       calibrated (default) or published\n"
+    "  --tau T             the published criterion's threshold (default: 1.05e-8)\n"
+    "  --params FILE.xml   a Belos parameter list; other options override it\n"
+    "  --no-symmetry-check take a 'general' file as it is\n"
+    "  --output X.mtx      write x\n"
+    "  --history FILE.csv  write each iteration's residual, gap and replacements\n"
+    "  --true-residual     add b - Ax to the history, at about three times the cost\n"
+    "  --json              print one JSON object in place of the summary\n"
+    "  --help, --version\n"
+    "\n"
+    "Exit status: 0 converged, 1 not converged, 2 bad input or usage.\n";
+
+const char *const METHOD_NAMES[] = {"p-cg-rr", "p-cg", "cg-cg", "cg", NULL};
+const char *const CRITERION_NAMES[] = {"calibrated", "published", NULL};
+const char *const PRECONDITIONER_NAMES[] = {"none", "jacobi", "ilu", NULL};
+
+enum { LARGEST_GRID = 1000000 };
+
+typedef enum flag {
+  OPERAND = 1, /* getopt's code for a word that is no option */
+  HELP = 'h',
+  POISSON = 256,
+  RHS,
+  X0,
+  PRECOND,
+  ILU_SHIFT,
+  ILU_LEVEL,
+  TOL,
+  ATOL,
+  MAX_ITERS,
+  METHOD,
+  CRITERION,
+  TAU,
+  PARAMS,
+  NO_SYMMETRY_CHECK,
+  OUTPUT,
+  HISTORY,
+  TRUE_RESIDUAL,
+  JSON,
+  VERSION
+} flag;
+
+static const struct option FLAGS[] = {{"poisson", required_argument, NULL, POISSON},
+                                      {"rhs", required_argument, NULL, RHS},
+                                      {"x0", required_argument, NULL, X0},
+                                      {"precond", required_argument, NULL, PRECOND},
+                                      {"ilu-shift", required_argument, NULL, ILU_SHIFT},
+                                      {"ilu-level", required_argument, NULL, ILU_LEVEL},
+                                      {"tol", required_argument, NULL, TOL},
+                                      {"atol", required_argument, NULL, ATOL},
+                                      {"max-iters", required_argument, NULL, MAX_ITERS},
+                                      {"method", required_argument, NULL, METHOD},
+                                      {"criterion", required_argument, NULL, CRITERION},
+                                      {"tau", required_argument, NULL, TAU},
+                                      {"params", required_argument, NULL, PARAMS},
+                                      {"no-symmetry-check", no_argument, NULL, NO_SYMMETRY_CHECK},
+                                      {"output", required_argument, NULL, OUTPUT},
+                                      {"history", required_argument, NULL, HISTORY},
+                                      {"true-residual", no_argument, NULL, TRUE_RESIDUAL},
+                                      {"json", no_argument, NULL, JSON},
+                                      {"help", no_argument, NULL, HELP},
+                                      {"version", no_argument, NULL, VERSION},
+                                      {NULL, 0, NULL, 0}};
+
+static double read_real(job *run, const char *name) {
+  char *end = NULL;
+  const double value = strtod(optarg, &end);
+  if (end == optarg || *end || !isfinite(value) || value < 0)
+    job_fail(run, "--%s is '%s'; it must be a number, 0 or more", name, optarg);
+  return value;
+}
+
+static int64_t read_count(job *run, const char *name, double least, double most) {
+  char *end = NULL;
+  const double value = strtod(optarg, &end);
+  if (end != optarg && !*end && value >= least && value <= most && value == floor(value))
+    return (int64_t)value;
+  job_fail(run, "--%s is '%s'; it must be a whole number from %g to %g", name, optarg, least, most);
+  return 0;
+}
+
+static int read_choice(job *run, const char *name, const char *const *choices) {
+  char all[100] = "";
+  for (int k = 0; choices[k]; ++k) {
+    if (strcasecmp(optarg, choices[k]) == 0) return k;
+    strncat(all, k == 0 ? "" : choices[k + 1] ? ", " : " or ", sizeof all - strlen(all) - 1);
+    strncat(all, choices[k], sizeof all - strlen(all) - 1);
+  }
+  job_fail(run, "--%s is '%s'; it must be %s", name, optarg, all);
+  return 0;
+}
+
+static void take_operand(job *run, const char *word, arguments *parsed) {
+  if (parsed->matrix) job_fail(run, "two matrices were given: '%s' and '%s'", parsed->matrix, word);
+  parsed->matrix = word;
+}
+
+static void take(job *run, flag which, const char *name, arguments *parsed) {
+  pcgrr_options *options = &parsed->options;
+  switch (which) {
+    case OPERAND: take_operand(run, optarg, parsed); break;
+    case POISSON: parsed->poisson = read_count(run, name, 1, LARGEST_GRID); break;
+    case RHS: parsed->rhs = optarg; break;
+    case X0: parsed->guess = optarg; break;
+    case PRECOND:
+      options->preconditioner =
+          (pcgrr_preconditioner)(PCGRR_PRECONDITIONER_NONE +
+                                 read_choice(run, name, PRECONDITIONER_NAMES));
+      break;
+    case ILU_SHIFT: options->ilu_shift = read_real(run, name); break;
+    case ILU_LEVEL: options->ilu_level = (int)read_count(run, name, 0, 1000); break;
+    case TOL: options->tolerance = read_real(run, name); break;
+    case ATOL: options->absolute_tolerance = read_real(run, name); break;
+    case MAX_ITERS: options->max_iterations = read_count(run, name, 0, 1e18); break;
+    case METHOD: options->method = (pcgrr_method)read_choice(run, name, METHOD_NAMES); break;
+    case CRITERION:
+      options->criterion = (pcgrr_criterion)read_choice(run, name, CRITERION_NAMES);
+      break;
+    case TAU: options->tau = read_real(run, name); break;
+    case PARAMS: parsed->parameters = optarg; break;
+    case NO_SYMMETRY_CHECK: parsed->no_symmetry_check = true; break;
+    case OUTPUT: parsed->output = optarg; break;
+    case HISTORY: parsed->history = optarg; break;
+    case TRUE_RESIDUAL: options->track_true_residual = true; break;
+    case JSON: parsed->json = true; break;
+    case HELP: parsed->help = true; break;
+    case VERSION: parsed->version = true; break;
+  }
+}
+
+/* getopt takes abbreviations, which a later release's new option could make ambiguous. */
+static bool is_spelt_out(const char *word, const char *name) {
+  return strcspn(word + 2, "=") == strlen(name);
+}
+
+static void read_words(job *run, int count, char **words, arguments *parsed) {
+  opterr = optind = 0;
+  for (int at = 1, which = 0, index = -1;
+       (which = getopt_long(count, words, "-:h", FLAGS, &index)) != -1; at = optind, index = -1) {
+    if (which == ':') {
+      job_fail(run, "%s needs a value", words[at]);
+    } else if (which == '?' || (index >= 0 && !is_spelt_out(words[at], FLAGS[index].name))) {
+      job_fail(run, "there is no option '%s'; see pcgrr --help", words[at]);
+    } else {
+      take(run, (flag)which, index >= 0 ? FLAGS[index].name : "", parsed);
+    }
+  }
+  for (int k = optind; k < count; ++k) take_operand(run, words[k], parsed);
+}
+
+static bool same_path(const char *a, const char *b) { return a && b && strcmp(a, b) == 0; }
+
+static bool check_combination(job *run, const arguments *parsed) {
+  if (!parsed->matrix && parsed->poisson == 0)
+    return job_fail(run, "no matrix: give a file or --poisson N; see pcgrr --help");
+  if (parsed->matrix && parsed->poisson != 0)
+    return job_fail(run, "give a matrix file or --poisson, not both");
+  if (same_path(parsed->matrix, "-") + same_path(parsed->rhs, "-") + same_path(parsed->guess, "-") >
+      1)
+    return job_fail(run, "only one file can come from standard input");
+  if (parsed->options.track_true_residual && !parsed->history)
+    return job_fail(run, "--true-residual needs --history");
+  return !run->failed;
+}
+
+bool parse_arguments(job *run, int count, char **words, arguments *parsed) {
+  *parsed = (arguments){.options = pcgrr_default_options()};
+  parsed->options.preconditioner = PCGRR_PRECONDITIONER_JACOBI;
+  parsed->options.estimate_condition = true;
+  read_words(run, count, words, parsed);
+  if (parsed->help || parsed->version) return !run->failed;
+  if (parsed->parameters && !run->failed) {
+    if (run->rank == 0)
+      run->failed = !read_parameter_file(parsed->parameters, &parsed->options, run->message);
+    if (!job_agrees(run)) return false;
+    MPI_Bcast(&parsed->options, sizeof parsed->options, MPI_BYTE, 0, MPI_COMM_WORLD);
+    parsed->matrix = NULL;
+    read_words(run, count, words, parsed); /* again, so that the words override the file */
+  }
+  return check_combination(run, parsed);
+}

@@ -1,0 +1,20 @@
+#ifndef PCGRR_ARGUMENTS_H
+#define PCGRR_ARGUMENTS_H
+
+#include "command/job.h"
+#include "pcgrr/pcgrr.h"
+
+typedef struct arguments {
+  const char *matrix, *rhs, *guess, *output, *history, *parameters;
+  int64_t poisson;
+  bool json, help, version, no_symmetry_check;
+  pcgrr_options options;
+} arguments;
+
+extern const char USAGE[];
+extern const char *const METHOD_NAMES[], *const CRITERION_NAMES[], *const PRECONDITIONER_NAMES[];
+
+/* Reads all words even after a bad one, so that `json` says how to report it. */
+bool parse_arguments(job *run, int count, char **words, arguments *parsed);
+
+#endif

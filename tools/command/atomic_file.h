@@ -1,0 +1,28 @@
+/* A file that appears whole or not at all: it is written beside its place, and renamed. */
+#ifndef PCGRR_ATOMIC_FILE_H
+#define PCGRR_ATOMIC_FILE_H
+
+#include <stdio.h>
+
+#include "command/job.h"
+
+typedef struct atomic_file {
+  const char *path;
+  char *target, *temporary; /* NULL for a device or a pipe, which is written in place */
+  FILE *stream;
+} atomic_file;
+
+/* Fails now if the path cannot be written later. Leaves nothing behind. */
+bool atomic_check(job *run, const char *path);
+
+bool atomic_open(job *run, const char *path, atomic_file *file);
+/* Brings all that was written to the disk. Like the next two, it accepts a file that is not open.
+ */
+bool atomic_flush(job *run, atomic_file *file);
+bool atomic_commit(job *run, atomic_file *file);
+void atomic_discard(atomic_file *file);
+
+/* Whether writing `output` would replace `other`. Either may be NULL. */
+bool is_same_file(const char *output, const char *other);
+
+#endif

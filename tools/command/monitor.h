@@ -1,0 +1,20 @@
+/* What happens at each iteration: the history, the progress line and signals. */
+#ifndef PCGRR_MONITOR_H
+#define PCGRR_MONITOR_H
+
+#include <stdio.h>
+
+#include "pcgrr/pcgrr.h"
+
+typedef struct monitor {
+  FILE *history; /* or NULL */
+  bool with_true_residual;
+  bool shows_progress;
+  double next_progress; /* the time of the next line */
+} monitor;
+
+/* From now on SIGINT and SIGTERM end the solve in good order. */
+void monitor_start(monitor *state, pcgrr_options *options);
+void monitor_end(const monitor *state);
+
+#endif
