@@ -1,9 +1,10 @@
 // A Belos solve whose solver the parameter list names.
-#include <Ifpack2_Relaxation.hpp>
 #include <iostream>
 #include <pcgrr/belos.hpp>
 
 #include "laplacian.hpp"
+
+#include <Ifpack2_Relaxation.hpp>
 
 int main(int argc, char** argv) try {
   const Tpetra::ScopeGuard scope(&argc, &argv);

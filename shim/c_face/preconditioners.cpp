@@ -1,10 +1,10 @@
 // Ifpack2's Jacobi and RILUK. On several ranks RILUK factors each rank's diagonal block.
 #include "c_face/preconditioners.hpp"
 
+#include "tpetra/inspection.hpp"
+
 #include <Ifpack2_RILUK.hpp>
 #include <Ifpack2_Relaxation.hpp>
-
-#include "tpetra/inspection.hpp"
 
 namespace pcgrr {
 namespace shim {

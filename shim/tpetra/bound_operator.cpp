@@ -1,9 +1,10 @@
 #include "tpetra/bound_operator.hpp"
 
-#include <Ifpack2_Relaxation_decl.hpp>
 #include <typeinfo>
 
 #include "tpetra/inspection.hpp"
+
+#include <Ifpack2_Relaxation_decl.hpp>
 
 namespace pcgrr {
 namespace shim {

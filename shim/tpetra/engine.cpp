@@ -1,8 +1,8 @@
 #include "tpetra/engine.hpp"
 
-#include <Ifpack2_Preconditioner.hpp>
-
 #include "tpetra/inspection.hpp"
+
+#include <Ifpack2_Preconditioner.hpp>
 
 namespace pcgrr {
 namespace shim {
