@@ -4,7 +4,7 @@ set(sources
     driver/results.c driver/solver.c driver/start.c driver/stopping.c driver/workspace.c
     gap/calibrated.c gap/published.c gap/recurrences.c
     kernels/avx2.c kernels/avx512.c kernels/baseline.c kernels/dispatch.c
-    linear/collective.c linear/csr.c linear/pass.c linear/product.c
+    linear/collective.c linear/csr.c linear/factors.c linear/packing.c linear/pass.c linear/product.c
     methods/chronopoulos_gear.c methods/classical.c methods/pipelined.c methods/pipelined_calibrated.c
     serial/backend.c serial/matrix.c serial/solve.c serial/symmetry.c)
 

@@ -130,8 +130,10 @@ struct pcgrr_solver {
   bool in_solve, in_monitor, has_results;
   bool asks_to_stop, told_to_stop;
 
-  pcgrr_error error; /* this rank's first, until `halted` */
-  bool halted;       /* all ranks know of an error */
+  pcgrr_error error;    /* this rank's first, until `halted` */
+  bool may_fail_unseen; /* some rank may have failed since the last reduction */
+  bool passes_may_fail; /* on some rank they go through the vtable */
+  bool halted;          /* all ranks know of an error */
   char message[PCGRR_MESSAGE_SIZE];
 };
 

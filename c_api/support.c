@@ -1,11 +1,20 @@
+#define _DEFAULT_SOURCE /* for madvise */  // NOLINT
 #include "support.h"
 
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#ifdef __linux__
+#include <sys/mman.h>
+#endif
 
-enum { CACHE_LINE = 64, LEAST_WORK_FOR_A_THREAD = 2048, LARGEST_STRUCT = 4096 };
+enum {
+  CACHE_LINE = 64,
+  HUGE_PAGE = 2 << 20,
+  LEAST_WORK_FOR_A_THREAD = 2048,
+  LARGEST_STRUCT = 4096
+};
 
 pcgrr_error pcgrr_fail(char *message, pcgrr_error error, const char *format, ...) {
   if (!message) return error;
@@ -18,7 +27,14 @@ pcgrr_error pcgrr_fail(char *message, pcgrr_error error, const char *format, ...
 
 void *pcgrr_allocate(size_t count, size_t size) {
   if (count > (SIZE_MAX / 2) / size) return NULL;
-  return aligned_alloc(CACHE_LINE, (count * size / CACHE_LINE + 1) * CACHE_LINE);
+  const size_t bytes = count * size, alignment = bytes < HUGE_PAGE ? CACHE_LINE : HUGE_PAGE;
+  void *memory = aligned_alloc(alignment, (bytes / alignment + 1) * alignment);
+#ifdef MADV_HUGEPAGE
+  /* Huge pages spare a sweep most of its page faults and TLB misses. */
+  if (memory && alignment == HUGE_PAGE)
+    (void)madvise(memory, bytes / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
+#endif
+  return memory;
 }
 
 bool pcgrr_read_sized(void *to, size_t size, const void *from, size_t least) {

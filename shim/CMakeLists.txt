@@ -15,7 +15,7 @@ endfunction()
 
 add_library(pcgrr_engine OBJECT
     failure.cpp tpetra/backend.cpp tpetra/bound_operator.cpp tpetra/engine.cpp
-    tpetra/halo_product.cpp tpetra/inspection.cpp tpetra/vector.cpp)
+    tpetra/factors.cpp tpetra/halo_product.cpp tpetra/inspection.cpp tpetra/vector.cpp)
 pcgrr_shim_settings(pcgrr_engine)
 target_link_libraries(pcgrr_engine PRIVATE pcgrr::trilinos)
 

@@ -57,7 +57,7 @@ Failure attempt(const Work& work) noexcept {
 }
 
 // Numbers whose largest values over the ranks are wanted, at no cost in reductions.
-using Maxima = std::array<double, 3>;
+using Maxima = std::array<double, 4>;
 
 // Throws on every rank the failure of the lowest rank that has one.
 void agree(MPI_Comm comm, const Failure& local, Maxima* maxima = nullptr);

@@ -1,5 +1,6 @@
 /* The current iterate, x_base + d, and the best one so far, which the caller's x holds. */
 #include <math.h>
+#include <string.h>
 
 #include "driver/driver.h"
 
@@ -98,6 +99,14 @@ static pcgrr_error export_all(pcgrr_solver *solver, void *out, bool residual) {
 
 pcgrr_error pcgrr_solver_snapshot(pcgrr_solver *solver, void *iterate, void *residual) {
   if (!solver || !solver->in_monitor) return PCGRR_ERROR_ARGUMENT;
-  const pcgrr_error error = export_all(solver, iterate, false);
-  return error ? error : export_all(solver, residual, true);
+  const pcgrr_error before = solver->error;
+  solver->error = PCGRR_OK;
+  char message[PCGRR_MESSAGE_SIZE];
+  memcpy(message, solver->message, sizeof message);
+  pcgrr_error error = export_all(solver, iterate, false);
+  if (!error) error = export_all(solver, residual, true);
+  /* The solve's own vectors were only read, so a failure here is the monitor's to handle. */
+  solver->error = before;
+  memcpy(solver->message, message, sizeof message);
+  return error;
 }

@@ -147,16 +147,18 @@ static uint32_t fingerprint(const pcgrr_solver *solver) {
 
 /* Numbers are all equal if their variance is 0. Four bits at a time keep these sums exact. */
 static void agree(pcgrr_solver *solver) {
-  enum { PIECES = 8, ROWS = FLAGS + 2 * PIECES };
-  double sums[ROWS + 1] = {[ROWS] = (double)solver->rows};
+  enum { PIECES = 8, ROWS = FLAGS + 2 * PIECES, FALLIBLE, SUMS };
+  double sums[SUMS] = {
+      [ROWS] = (double)solver->rows, [FALLIBLE] = !solver->backend.entries || solver->chunks > 1};
   const uint32_t hash = fingerprint(solver);
   for (int k = 0; k < PIECES; ++k) {
     const double piece = (hash >> (4 * k)) & 15U;
     sums[FLAGS + k] = piece;
     sums[FLAGS + PIECES + k] = piece * piece;
   }
-  if (!pcgrr_reduce(solver, sums, ROWS + 1, NULL)) return;
+  if (!pcgrr_reduce(solver, sums, SUMS, NULL)) return;
   solver->global_rows = sums[ROWS];
+  solver->passes_may_fail = sums[FALLIBLE] > 0;
   for (int k = 0; k < PIECES; ++k) {
     if (solver->backend.ranks * sums[FLAGS + PIECES + k] == sums[FLAGS + k] * sums[FLAGS + k])
       continue;
@@ -170,9 +172,8 @@ static void agree(pcgrr_solver *solver) {
 static void run(pcgrr_solver *solver) {
   pcgrr_start(solver);
   pcgrr_iterate(solver);
-  /* A failure in the last steps has had no reduction to travel in. */
   double flags[FLAGS];
-  pcgrr_reduce(solver, flags, FLAGS, NULL);
+  if (solver->may_fail_unseen) pcgrr_reduce(solver, flags, FLAGS, NULL);
   FOR_COLUMNS (column, solver) {
     if (column->lanczos)
       column->result->condition_estimate =

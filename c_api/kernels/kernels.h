@@ -22,7 +22,8 @@ typedef struct pcgrr_fused {
   double *z, *q, *s, *p, *d, *r, *u, *w, *m;
 } pcgrr_fused;
 
-enum { SLICE_ROWS = 8 };
+/* Hardware prefetching alone serves a single stream of values at a third of the bandwidth. */
+enum { SLICE_ROWS = 8, PREFETCHED_STEPS = 64 };
 
 /* A slice is a list of steps. Each step holds one value for each row, 0 where the row has none,
    and the slice's layout says which entries of x they multiply. */

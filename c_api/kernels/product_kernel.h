@@ -30,6 +30,7 @@ INLINE void multiply_steps(const pcgrr_sliced *matrix, size_t which, pcgrr_layou
         if (layout == LAYOUT_GATHER) sums[c][part] += a * gather(x[c], index + part * LANES);
       }
     }
+    __builtin_prefetch(values + (ptrdiff_t)PREFETCHED_STEPS * SLICE_ROWS);
     values += SLICE_ROWS;
     index += layout == LAYOUT_GATHER ? SLICE_ROWS : 1;
   }

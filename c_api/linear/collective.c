@@ -46,6 +46,7 @@ static void apply(pcgrr_solver *solver, const pcgrr_operator *op, int shift, con
   shift_active(solver, x, shift / 2, x);
   const int code = op->apply(op->context, solver->vectors[x], solver->vectors[y]);
   if (code != 0) note_failure(solver, PCGRR_ERROR_OPERATOR, name, code);
+  solver->may_fail_unseen = true;
   shift_active(solver, x, -(shift / 2), x);
   shift_active(solver, y, shift - shift / 2, y);
 }
@@ -120,6 +121,7 @@ bool pcgrr_reduce(pcgrr_solver *solver, double *values, int count,
                   void (*meanwhile)(pcgrr_solver *)) {
   if (solver->halted) return false;
   const bool alone = solver->backend.ranks < 2;
+  solver->may_fail_unseen = solver->passes_may_fail;
   values[FLAG_FAILED] = solver->error != PCGRR_OK;
   values[FLAG_STOP] = solver->asks_to_stop;
   if (!sum(solver, values, count, meanwhile) || (alone && solver->error)) {

@@ -74,7 +74,7 @@ typedef enum pcgrr_preconditioner {
 
 typedef enum pcgrr_tuning {
   PCGRR_TUNING_FULL = 0,
-  PCGRR_TUNING_TPETRA_PRODUCT = 1, /* no packed copy of the matrix */
+  PCGRR_TUNING_TPETRA_PRODUCT = 1, /* the operators' own apply(): no copy of the matrix */
   PCGRR_TUNING_PLAIN = 2           /* Tpetra's own operations throughout, as on a device */
 } pcgrr_tuning;
 

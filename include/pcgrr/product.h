@@ -1,4 +1,5 @@
-/* A vectorized sparse product on host memory, for backends to build their operators on. */
+/* Sparse products and triangular solves on host memory, for backends to build their operators on.
+ */
 #ifndef PCGRR_PRODUCT_H
 #define PCGRR_PRODUCT_H
 
@@ -28,6 +29,18 @@ PCGRR_API pcgrr_error pcgrr_product_apply(const pcgrr_product *product,
 /* Adds the rest. Ghost g of vector c is ghosts[g * count + c]. */
 PCGRR_API void pcgrr_product_add_ghosts(const pcgrr_product *product, int count,
                                         const double *ghosts, double *const *y);
+
+/* The entries of a triangular factor that are off its unit diagonal. */
+typedef struct pcgrr_triangle {
+  const int64_t *row_offsets;
+  const int32_t *columns;
+  const double *values;
+} pcgrr_triangle;
+
+/* Solves L D U y = x. */
+PCGRR_API void pcgrr_factors_solve(int64_t rows, const pcgrr_triangle *lower,
+                                   const double *inverse_diagonal, const pcgrr_triangle *upper,
+                                   const double *x, double *y);
 
 #ifdef __cplusplus
 }

@@ -83,8 +83,9 @@ void PipelinedCGRRSolMgr::State::run(shim::Observer& observer) {
   const bool usesCopy = observer.showsIterates() && lhs.get() != problem->getRHS().get();
   const RCP<MultiVector> x = usesCopy ? Teuchos::rcp(new MultiVector(*lhs, Teuchos::Copy)) : lhs;
   const shim::Failure failure = shim::attempt([&] {
-    engine.solve({problem->getOperator().get(), preconditioner.get(), true}, *problem->getRHS(), *x,
-                 options, result);
+    engine.solve(
+        {problem->getOperator().get(), preconditioner.get(), true, false, observer.anyRankPrints()},
+        *problem->getRHS(), *x, options, result);
   });
   if (usesCopy) lhs->assign(*x);
   if (failure.code != PCGRR_OK) throw shim::Failure(failure);

@@ -41,6 +41,7 @@ Observer::Observer(LinearProblem& problem, const Teuchos::ParameterList& list, U
   const auto limit = Teuchos::rcp(new Belos::StatusTestMaxIters<double, MultiVector, Operator>(
       list.get<int>("Maximum Iterations")));
   summary_ = Teuchos::rcp(new Combo(Combo::OR, limit, residualTest()));
+  prints_ = (verbosity & (Belos::StatusTestDetails | Belos::FinalSummary | Belos::Debug)) != 0;
   const bool usesFrequency = (verbosity & Belos::StatusTestDetails) != 0 && frequency != 0;
   output_ =
       Belos::StatusTestOutputFactory<double, MultiVector, Operator>(list.get<int>("Output Style"))
@@ -60,11 +61,8 @@ bool Observer::meetsTolerance(double relative, double reference) const {
   return relative <= tolerance_ || relative * reference <= absoluteTolerance_;
 }
 
-// The first call sums over the ranks, so all of them make it, whatever their verbosity.
 void Observer::print(int columns, const pcgrr_result* results) {
-  const bool prints = printer_->isVerbosity(
-      static_cast<Belos::MsgType>(Belos::StatusTestDetails | Belos::FinalSummary | Belos::Debug));
-  if (iteration_ > 0 && !prints && !showsIterates()) return;
+  if (!prints_ && !showsIterates()) return;
   for (int c = 0; c < columns; ++c) {
     const pcgrr_result& column = results[c];
     const bool isTrue = !std::isnan(column.relative_residual);

@@ -27,6 +27,8 @@ class Observer : public Belos::Iteration<double, MultiVector, Operator> {
 
   // Whether the problem's x shows the current iterate, so that the solve must work on a copy.
   bool showsIterates() const { return !tests_.stopping.empty() || !tests_.required.empty(); }
+  // The tests that print also sum over the ranks, so all ranks must run them if any does.
+  bool* anyRankPrints() { return &prints_; }
   void attachTo(pcgrr_options& options);
   // After the solve: the result as the caller's tolerances and required tests judge it.
   void judge(pcgrr_result& result) const;
@@ -63,7 +65,7 @@ class Observer : public Belos::Iteration<double, MultiVector, Operator> {
   RCP<MultiVector> residual_;
   std::vector<double> norms_;
   int iteration_ = 0;
-  bool showsResidual_ = false, requiredPassed_ = false;
+  bool prints_ = false, showsResidual_ = false, requiredPassed_ = false;
   std::exception_ptr thrown_;
 };
 

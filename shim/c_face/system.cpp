@@ -12,7 +12,7 @@ void requireSameSetUp(MPI_Comm comm, const Failure& local, const pcgrr_options& 
                       pcgrr_preconditioner kind) {
   const double choices =
       kind + 4 * (options.tuning + 4 * (options.check_symmetry + 2 * options.keep_preconditioner));
-  Maxima extremes{choices, -choices, 0};
+  Maxima extremes{choices, -choices};
   agree(comm, local, &extremes);
   require(extremes[0] == -extremes[1], "the ranks disagree on the options or the preconditioner");
 }
@@ -114,7 +114,7 @@ Engine::Operators System::prepare(const pcgrr_options* given, pcgrr_options& opt
     preconditioner = built_.get();
   }
   solved_ = true;
-  return {matrix_.get(), preconditioner, changed_};
+  return {matrix_.get(), preconditioner, changed_, true, nullptr};
 }
 
 void System::solve(int columns, const double* b, double* x, const pcgrr_options* given,

@@ -20,17 +20,18 @@ bool isPointJacobi(const Operator& op) {
 
 }  // namespace
 
-void BoundOperator::bind(const Operator& op, bool changed, bool mayCopy, size_t count) {
+void BoundOperator::bind(const Operator& op, bool changed, bool ownKernels, size_t count) {
   changed = changed || &op != op_;
   op_ = &op;
   bound_.size = sizeof bound_;
   bound_.context = this;
   bound_.apply = apply;
-  if (mayCopy && backend_.isFast() && HaloProduct::suits(op)) {
+  if (ownKernels && backend_.isFast() && HaloProduct::suits(op)) {
     bindProduct(dynamic_cast<const CrsMatrix&>(op), changed, count);
   } else {
     product_.reset();
   }
+  hasFactors_ = ownKernels && backend_.isFast() && factors_.borrowFrom(op);
   if (changed) bindDiagonal(backend_.isFast() && isPointJacobi(op));
 }
 
@@ -71,6 +72,8 @@ int BoundOperator::apply(void* context, const void* x, void* y) {
   return self.backend_.guard([&] {
     if (self.product_) {
       self.product_->apply(self.backend_.vtable(), from, to);
+    } else if (self.hasFactors_) {
+      self.factors_.solve(from, to);
     } else {
       self.op_->apply(from.tpetra(), to.tpetra());
       if (self.backend_.isFast()) Node::execution_space().fence();

@@ -3,6 +3,7 @@
 #define PCGRR_BOUND_OPERATOR_HPP
 
 #include "tpetra/backend.hpp"
+#include "tpetra/factors.hpp"
 #include "tpetra/halo_product.hpp"
 
 namespace pcgrr {
@@ -13,7 +14,7 @@ class BoundOperator {
   explicit BoundOperator(Backend& backend) : backend_(backend) {}
 
   // Local. Copies of the operator's values are refreshed if they may have `changed`.
-  void bind(const Operator& op, bool changed, bool mayCopy, size_t count);
+  void bind(const Operator& op, bool changed, bool ownKernels, size_t count);
   void setFacts(const Maxima& facts);
   const pcgrr_operator* get() const { return &bound_; }
 
@@ -26,6 +27,8 @@ class BoundOperator {
   const Operator* op_ = nullptr;
   std::unique_ptr<HaloProduct> product_;
   std::unique_ptr<Vector> diagonal_;
+  Factors factors_;
+  bool hasFactors_ = false;
   pcgrr_operator bound_{};
 };
 

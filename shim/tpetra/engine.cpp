@@ -53,13 +53,16 @@ void Engine::bind(const Operators& operators, const pcgrr_options& options) {
     parts_ = std::make_unique<Parts>(map, takesFastTier(options));
     changed = true;
   }
-  const bool mayCopy = options.tuning == PCGRR_TUNING_FULL;
-  parts_->matrix.bind(*operators.matrix, changed, mayCopy, b_.count());
+  const bool ownKernels = options.tuning == PCGRR_TUNING_FULL;
+  parts_->matrix.bind(*operators.matrix, changed, ownKernels, b_.count());
   if (operators.preconditioner != nullptr)
-    parts_->preconditioner.bind(*operators.preconditioner, changed, mayCopy, b_.count());
+    parts_->preconditioner.bind(*operators.preconditioner, changed, ownKernels, b_.count());
   const auto* entries = dynamic_cast<const CrsMatrix*>(operators.matrix);
-  if (changed)
-    facts_ = entries != nullptr && entries->isFillComplete() ? localFacts(*entries) : Maxima{};
+  const bool isPapers =
+      options.method != PCGRR_METHOD_P_CG_RR || options.criterion == PCGRR_CRITERION_PUBLISHED;
+  const bool inspects =
+      (operators.inspects || isPapers) && entries != nullptr && entries->isFillComplete();
+  if (changed) facts_ = inspects ? localFacts(*entries) : Maxima{};
   stale_ = false;
 }
 
@@ -75,7 +78,9 @@ void Engine::run(const Operators& operators, const pcgrr_options& options, pcgrr
     bind(operators, options);
   });
   stale_ = stale_ || local.code != PCGRR_OK;
+  facts_[kFacts] = operators.anyRank != nullptr && *operators.anyRank ? 1 : 0;
   agree(rawComm(*operators.matrix->getDomainMap()), local, &facts_);
+  if (operators.anyRank != nullptr) *operators.anyRank = facts_[kFacts] > 0;
   if (options.check_symmetry) requireSymmetry(*entries);
 
   parts_->matrix.setFacts(facts_);

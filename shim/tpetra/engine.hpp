@@ -13,6 +13,8 @@ class Engine {
     const Operator* matrix;
     const Operator* preconditioner;  // may be null
     bool changed;                    // their values, since the last solve
+    bool inspects;  // read the matrix' norm and signs, even where the method has no need of them
+    bool* anyRank;  // may be null; else it becomes true on every rank if it is on any
   };
 
   Engine();

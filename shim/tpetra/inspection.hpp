@@ -8,7 +8,7 @@
 namespace pcgrr {
 namespace shim {
 
-enum Fact { kInfinityNorm, kLongestRow, kHasNegativeDiagonal };
+enum Fact { kInfinityNorm, kLongestRow, kHasNegativeDiagonal, kFacts };
 
 // Of this rank's rows, indexed by Fact.
 Maxima localFacts(const CrsMatrix& matrix);

@@ -98,7 +98,7 @@ void record(Entry& entry, const Outcome& outcome) {
 }
 
 // Ours stops by itself. A peer is told for free how many iterations its true residual needs.
-void findIterations(Entry& entry, double target) {
+void findIterations(Entry& entry, double target, bool verifies) {
   double tolerance = target;
   Outcome outcome = entry.onResidual->solve(tolerance, kLimit);
   for (int tries = 0; tries < 3 && !isOurs(*entry.fastest) && outcome.residual > target &&
@@ -110,6 +110,10 @@ void findIterations(Entry& entry, double target) {
   entry.limit = outcome.residual > target ? 0
                 : isOurs(*entry.fastest)  ? kLimit
                                           : outcome.iterations;
+  // Variants count iterations differently.
+  for (int tries = 0; tries < 3 && entry.limit > 0 && !isOurs(*entry.fastest) && verifies;
+       ++tries, ++entry.limit)
+    if (entry.fastest->solve(kNever, entry.limit).residual <= target) break;
 }
 
 std::string toJson(const Entry& entry, double target, double peak) {
@@ -130,7 +134,7 @@ void race(const std::vector<Contender>& contenders, double target, int repeats, 
   std::vector<Entry> entries = chooseVariants(contenders);
   for (Entry& entry : entries) {
     entry.limit = static_cast<int>(target);
-    if (target < 1) findIterations(entry, target);
+    if (target < 1) findIterations(entry, target, repeats > 0);
     if (repeats > 0 && entry.limit > 0) entry.seconds.clear();
   }
   for (int repeat = 0; repeat < repeats; ++repeat)
