@@ -127,6 +127,8 @@ struct pcgrr_solver {
   double global_rows;
   int64_t iteration;
   bool m_is_current, v_is_current; /* m = M w; v = A m */
+  double idleness;     /* positive if reductions have lately outlasted the work behind them */
+  bool stores_are_due; /* the fused pass has given its dots only */
   bool in_solve, in_monitor, has_results;
   bool asks_to_stop, told_to_stop;
 

@@ -142,7 +142,8 @@ static void start_column(pcgrr_solver *solver, pcgrr_column *column) {
 
 void pcgrr_start(pcgrr_solver *solver) {
   solver->iteration = solver->matrix_shift = solver->preconditioner_shift = 0;
-  solver->m_is_current = false;
+  solver->m_is_current = solver->stores_are_due = false;
+  solver->idleness = 0;
   memset(solver->sums, 0, (FLAGS + (size_t)solver->column_count * MOST_SUMS) * sizeof(double));
   if (!first_residual(solver) || !scale_operators(solver)) return;
   FOR_ACTIVE (column, solver) {

@@ -15,8 +15,12 @@ typedef enum pcgrr_folding {
 /* The dots that the fused pass returns, in order. */
 typedef enum pcgrr_dot { DOT_RU, DOT_RR, DOT_WU, DOT_RP, DOT_WP, DOT_SU, DOT_SP, DOTS } pcgrr_dot;
 
+/* The pass can be taken in two halves, with the same result to the bit. */
+typedef enum pcgrr_half { HALF_DOTS = 1, HALF_STORES = 2, BOTH_HALVES = 3 } pcgrr_half;
+
 typedef struct pcgrr_fused {
   pcgrr_folding folding;
+  pcgrr_half half;
   double alpha, beta, diagonal_scale;
   const double *diagonal, *v;
   double *z, *q, *s, *p, *d, *r, *u, *w, *m;

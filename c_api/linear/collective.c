@@ -2,6 +2,7 @@
 
 #include <math.h>
 #include <string.h>
+#include <time.h>
 
 #include "linear/pass.h"
 
@@ -77,6 +78,12 @@ void pcgrr_precondition(pcgrr_solver *solver, pcgrr_vector y, pcgrr_vector x) {
   }
 }
 
+static int64_t nanoseconds(void) {
+  struct timespec now = {0};
+  (void)timespec_get(&now, TIME_UTC);
+  return (int64_t)now.tv_sec * 1000000000 + now.tv_nsec;
+}
+
 /* A sum that itself fails leaves no way to tell the other ranks. */
 static bool sum(pcgrr_solver *solver, double *values, int count,
                 void (*meanwhile)(pcgrr_solver *)) {
@@ -84,8 +91,15 @@ static bool sum(pcgrr_solver *solver, double *values, int count,
   int code = backend->sum_start ? backend->sum_start(backend->context, values, count) : 0;
   pcgrr_note(solver, "sum_start", code);
   if (code != 0) return false;
+  const bool timed = meanwhile && backend->sum_finish;
+  const int64_t started = timed ? nanoseconds() : 0;
   if (meanwhile) meanwhile(solver);
+  const int64_t worked = timed ? nanoseconds() : 0;
   code = backend->sum_finish ? backend->sum_finish(backend->context) : 0;
+  if (timed) {
+    const bool idled = 2 * (nanoseconds() - worked) > worked - started;
+    solver->idleness += ((idled ? 1 : -1) - solver->idleness) / 4;
+  }
   pcgrr_note(solver, "sum_finish", code);
   return code == 0;
 }

@@ -156,10 +156,11 @@ static void run_fused_chunk(void *argument, int chunk) {
                               chunk_start(job->solver, chunk + 1), dots);
 }
 
-void pcgrr_pass_fused(pcgrr_solver *solver, const pcgrr_column *column) {
+void pcgrr_pass_fused(pcgrr_solver *solver, const pcgrr_column *column, pcgrr_half half) {
   double *const *e = column->entries;
   fused_job job = {solver,
                    {.folding = solver->folding,
+                    .half = half,
                     .alpha = column->alpha,
                     .beta = column->beta,
                     .diagonal_scale = ldexp(1, solver->preconditioner_shift),
@@ -176,7 +177,8 @@ void pcgrr_pass_fused(pcgrr_solver *solver, const pcgrr_column *column) {
                     .m = e[T]}};
   pcgrr_note(solver, "run",
              pcgrr_run_chunks(&solver->backend, solver->chunks, run_fused_chunk, &job));
-  for (int k = 0; k < DOTS && vectors_are_sound(solver); ++k)
+  /* With the stores alone, the sums are in flight and must not be touched. */
+  for (int k = 0; k < DOTS && (half & HALF_DOTS) && vectors_are_sound(solver); ++k)
     column->sums[k] = add_chunks(solver, k);
   solver->m_is_current = solver->folding == FOLD_DIAGONAL;
 }

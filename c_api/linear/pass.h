@@ -45,7 +45,7 @@ static inline void pcgrr_clear(pcgrr_pass *pass, pcgrr_vector y) {
 void pcgrr_pass_run(pcgrr_pass *pass);
 
 /* The default method's updates and dots through the kernel written for them. Fast tier only. */
-void pcgrr_pass_fused(pcgrr_solver *solver, const pcgrr_column *column);
+void pcgrr_pass_fused(pcgrr_solver *solver, const pcgrr_column *column, pcgrr_half half);
 
 /* The vector that holds another's entries. */
 pcgrr_vector pcgrr_storage(const pcgrr_solver *solver, pcgrr_vector vector);

@@ -46,18 +46,30 @@ static void replace(pcgrr_solver *solver) {
   }
 }
 
+/* Where the reduction outlasts the product, it gets its dots first and the stores go behind it. */
+static void overlap(pcgrr_solver *solver) {
+  FOR_ACTIVE (column, solver) {
+    if (solver->stores_are_due) pcgrr_pass_fused(solver, column, HALF_STORES);
+  }
+  solver->stores_are_due = false;
+  pcgrr_pipelined_overlap(solver);
+}
+
 static void advance(pcgrr_solver *solver) {
   bool any_replaces = false;
   FOR_ACTIVE (column, solver) {
+    any_replaces |= column->replace;
+  }
+  solver->stores_are_due = solver->backend.entries && solver->idleness > 0 && !any_replaces;
+  FOR_ACTIVE (column, solver) {
     if (solver->backend.entries) {
-      pcgrr_pass_fused(solver, column);
+      pcgrr_pass_fused(solver, column, solver->stores_are_due ? HALF_DOTS : BOTH_HALVES);
     } else {
       pcgrr_pass pass = pcgrr_pass_on(solver, column);
       pcgrr_pipelined_update(&pass);
       measure(&pass);
       pcgrr_pass_run(&pass);
     }
-    any_replaces |= column->replace;
   }
   if (any_replaces) replace(solver);
 }
@@ -66,6 +78,6 @@ const pcgrr_recurrences pcgrr_pipelined_calibrated = {.sums = CALIBRATED_SUMS,
                                                       .grouped = true,
                                                       .derive = pcgrr_pipelined_derive,
                                                       .measure = measure,
-                                                      .overlap = pcgrr_pipelined_overlap,
+                                                      .overlap = overlap,
                                                       .aim = aim,
                                                       .advance = advance};
