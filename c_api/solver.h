@@ -60,6 +60,7 @@ typedef struct pcgrr_watch {
   double check_above;     /* or |r| at which to, should it grow */
   double cycle_start;     /* the true residual at the last restart */
   int64_t deadline;       /* when to give up a slow approach to the floor; 0 until it is near */
+  int extensions;         /* of the deadline */
   int idle_cycles;        /* restarts in a row that gained little */
   bool polishing;         /* it has been restarted at the floor */
   bool near_floor;        /* rounding has made up much of a true residual */

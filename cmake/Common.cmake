@@ -40,6 +40,9 @@ set(PCGRR_TEST_ENVIRONMENT OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFI
 function(pcgrr_set_test_properties test ranks)
   set_tests_properties(${test} PROPERTIES SKIP_RETURN_CODE 77 TIMEOUT 600 PROCESSORS ${ranks})
   set_property(TEST ${test} APPEND PROPERTY ENVIRONMENT ${PCGRR_TEST_ENVIRONMENT})
+  if(ranks GREATER 1)
+    set_property(TEST ${test} APPEND PROPERTY ENVIRONMENT "LD_PRELOAD=$<TARGET_FILE:pcgrr_yield>")
+  endif()
 endfunction()
 
 # A test that starts its own processes. Exit status 77 means skipped.

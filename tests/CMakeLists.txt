@@ -1,0 +1,32 @@
+add_compile_options(${PCGRR_EXACT_ARITHMETIC})
+
+add_library(pcgrr_yield MODULE support/yield.c)
+target_link_libraries(pcgrr_yield PRIVATE ${CMAKE_DL_LIBS})
+
+find_package(cmocka CONFIG QUIET)
+if(NOT cmocka_FOUND)
+  pcgrr_add_skipped_test(unit_tests "cmocka is not installed")
+  return()
+endif()
+
+add_library(pcgrr_testing INTERFACE)
+target_include_directories(pcgrr_testing INTERFACE . ${PCGRR_ROOT}/include ${CMOCKA_INCLUDE_DIR})
+target_link_libraries(pcgrr_testing INTERFACE ${CMOCKA_LIBRARIES} m)
+
+add_library(pcgrr_test_support OBJECT support/systems.c)
+add_library(pcgrr_hard_systems OBJECT shared/hard_systems.c)
+add_library(pcgrr_conformance OBJECT shared/conformance.c)
+foreach(target pcgrr_test_support pcgrr_hard_systems pcgrr_conformance)
+  target_link_libraries(${target} PUBLIC pcgrr_testing)
+endforeach()
+
+add_subdirectory(c_api)
+if(PCGRR_HAS_TRILINOS)
+  add_subdirectory(shim)
+  add_subdirectory(tools)
+else()
+  pcgrr_add_skipped_test(shim "Trilinos was not found")
+endif()
+if(NOT PCGRR_INSIDE_TRILINOS)
+  add_subdirectory(install)
+endif()

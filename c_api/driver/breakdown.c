@@ -53,7 +53,7 @@ static pcgrr_status blame(const pcgrr_solver *solver, const pcgrr_column *column
     return solver->matrix.has_negative_diagonal ? PCGRR_INDEFINITE_MATRIX
                                                 : PCGRR_INDEFINITE_PRECONDITIONER;
   /* With fresh vectors there is no drift, and a restart would come back here. */
-  if (pcgrr_is_usable(solver, curvature) && column->age > 0) return PCGRR_RUNNING;
+  if (pcgrr_is_usable(solver, curvature)) return column->age > 0 ? PCGRR_RUNNING : PCGRR_SINGULAR;
   return is_null_direction(column) ? PCGRR_SINGULAR : PCGRR_INDEFINITE_MATRIX;
 }
 

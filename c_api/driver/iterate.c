@@ -104,6 +104,10 @@ static bool aim(pcgrr_solver *solver) {
   solver->method->aim(solver);
   bool usable = true;
   FOR_ACTIVE (column, solver) {
+    if (isfinite(column->beta) && !isfinite(column->curvature + column->descent)) {
+      pcgrr_finish(column, PCGRR_NOT_FINITE, NULL);
+      continue;
+    }
     column->troubled = !pcgrr_is_usable(solver, column->gamma) ||
                        !pcgrr_is_usable(solver, column->descent) ||
                        !pcgrr_is_usable(solver, column->curvature);

@@ -118,7 +118,11 @@ static bool decide(pcgrr_solver *solver, pcgrr_column *column) {
   column->watch.near_floor |= FLOOR_RATIO * FLOOR_RATIO * gap >= r;
 
   const bool overdue = is_overdue(column), at_floor = column->saved.residual <= FLOOR_RATIO * gap;
-  const bool out_of_time = overdue && at_floor && 2 * column->target < gap;
+  /* Each deadline that passes near the floor lowers what counts as near enough. */
+  const double near_enough = fmin(FLOOR_RATIO, 2 + 0.5 * column->watch.extensions);
+  const bool out_of_time =
+      overdue && column->saved.residual <= near_enough * gap && 2 * column->target < gap;
+  column->watch.extensions += overdue && at_floor && !out_of_time;
   if (out_of_time && column->watch.polishing) {
     pcgrr_finish(column, PCGRR_STAGNATED, NULL);
     return false;

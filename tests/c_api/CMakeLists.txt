@@ -1,0 +1,38 @@
+# The core as users get it, and a second time with ASan and UBSan. The tests that look inside the
+# core, or wrap its allocations, need that static copy.
+include(CheckCSourceCompiles)
+set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
+set(CMAKE_REQUIRED_LINK_OPTIONS ${sanitizers})
+check_c_source_compiles("int main(void) { return 0; }" PCGRR_HAS_SANITIZERS)
+if(PCGRR_HAS_SANITIZERS)
+  set(suffix sanitized)
+else()
+  set(sanitizers "")
+  set(suffix static)
+  pcgrr_add_skipped_test(core_sanitized "this compiler has no ASan and UBSan")
+endif()
+
+add_library(pcgrr_core_copy STATIC ${PCGRR_CORE_SOURCES})
+target_include_directories(pcgrr_core_copy PUBLIC ${PCGRR_ROOT}/c_api ${PCGRR_ROOT}/include)
+target_compile_options(pcgrr_core_copy PUBLIC -O1 -g1 ${sanitizers})
+target_link_options(pcgrr_core_copy PUBLIC ${sanitizers})
+
+function(pcgrr_add_core_test name core)
+  cmake_parse_arguments(arg "" "" "SOURCES;LIBRARIES" ${ARGN})
+  pcgrr_add_executable(${name} SOURCES ${arg_SOURCES} bench.c LIBRARIES ${arg_LIBRARIES} pcgrr_test_support ${core})
+  pcgrr_add_script_test(${name} COMMAND pcgrr_${name})
+endfunction()
+
+function(pcgrr_add_public_tests suffix core)
+  pcgrr_add_core_test(core_hard_systems${suffix} ${core} SOURCES serial_door.c LIBRARIES pcgrr_hard_systems)
+  pcgrr_add_core_test(core_conformance${suffix} ${core} SOURCES serial_conformance.c LIBRARIES pcgrr_conformance)
+  pcgrr_add_core_test(core_properties${suffix} ${core} SOURCES properties.c)
+endfunction()
+
+pcgrr_add_public_tests("" pcgrr::pcgrr)
+pcgrr_add_public_tests(_${suffix} pcgrr_core_copy)
+pcgrr_add_core_test(core_kernels_${suffix} pcgrr_core_copy SOURCES kernels.c)
+foreach(name solver faults)
+  pcgrr_add_core_test(core_${name}_${suffix} pcgrr_core_copy SOURCES ${name}.c ../support/allocations.c)
+  target_link_options(pcgrr_core_${name}_${suffix} PRIVATE LINKER:--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=aligned_alloc)
+endforeach()

@@ -1,0 +1,25 @@
+#include "pcgrr/tpetra.h"
+#include "support/door.h"
+#include "support/ranks.h"
+
+door_traits door_open(int argc, char **argv) {
+  MPI_Init(&argc, &argv);
+  return (door_traits){.variants = VARIANTS, .has_ilu = true};
+}
+
+void door_close(void) { MPI_Finalize(); }
+
+bool door_solve(test_system *system, const pcgrr_options *options, pcgrr_result *result) {
+  share mine = take_share(system, MPI_COMM_WORLD);
+  pcgrr_system *handle = NULL;
+  const bool solved =
+      system->sides == 1
+          ? !pcgrr_solve_tpetra(mine.comm, &mine.csr, mine.b, mine.x, options, result)
+          : !pcgrr_system_create(mine.comm, &handle, result->message) &&
+                !pcgrr_system_set_matrix(handle, &mine.csr, result->message) &&
+                !pcgrr_system_solve(handle, system->sides, mine.b, mine.x, options, result);
+  pcgrr_system_destroy(handle);
+  gather_solution(&mine, system);
+  free_share(&mine);
+  return solved;
+}

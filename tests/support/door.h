@@ -1,0 +1,25 @@
+/* One way into the solver. The same suites are linked with each of them. */
+#ifndef PCGRR_TEST_DOOR_H
+#define PCGRR_TEST_DOOR_H
+
+#include "support/systems.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef struct door_traits {
+  int variants; /* how many of variant_options() to try; a slow door takes only the first */
+  bool has_ilu;
+  int index_base; /* in its messages */
+} door_traits;
+
+door_traits door_open(int argc, char **argv);
+void door_close(void);
+/* Leaves all of x on every rank. False if the call failed. */
+bool door_solve(test_system *system, const pcgrr_options *options, pcgrr_result *result);
+
+#ifdef __cplusplus
+}
+#endif
+#endif
