@@ -1,0 +1,31 @@
+function(pcgrr_add_install_test name processors)
+  pcgrr_add_script_test(install_${name} LABEL install PROCESSORS ${processors} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/check ${name})
+  set_property(TEST pcgrr_install_${name} APPEND PROPERTY ENVIRONMENT
+               SOURCE=${PCGRR_ROOT} BUILD=${PROJECT_BINARY_DIR} TRILINOS=${Trilinos_DIR} WRAPPER=${MPI_C_COMPILER} ${ARGN})
+endfunction()
+
+pcgrr_add_install_test(core_alone 1)
+if(NOT PCGRR_HAS_TRILINOS)
+  return()
+endif()
+
+foreach(name find_package pkg_config deb other_mpi)
+  pcgrr_add_install_test(${name} 1)
+endforeach()
+pcgrr_add_install_test(fetch_content 2)
+if(BUILD_SHARED_LIBS)
+  pcgrr_add_executable(ordinary_cg SOURCES consumer/ordinary_cg.cpp LIBRARIES pcgrr::trilinos)
+  target_compile_options(pcgrr_ordinary_cg PRIVATE -O0)
+  pcgrr_add_install_test(drop_in 1 ORDINARY=$<TARGET_FILE:pcgrr_ordinary_cg> BELOS_LIBRARY=$<TARGET_FILE:pcgrr_belos>)
+  pcgrr_add_install_test(exports 1)
+endif()
+
+# The whole shim as one C++20 unit. It is only compiled.
+file(GLOB_RECURSE shim_sources ${PCGRR_ROOT}/shim/*.cpp)
+list(FILTER shim_sources EXCLUDE REGEX "/stratimikos/")
+add_library(pcgrr_shim_cxx20 OBJECT EXCLUDE_FROM_ALL ${shim_sources})
+target_include_directories(pcgrr_shim_cxx20 PRIVATE ${PCGRR_ROOT}/shim ${PCGRR_ROOT}/include)
+target_link_libraries(pcgrr_shim_cxx20 PRIVATE pcgrr::trilinos)
+target_compile_options(pcgrr_shim_cxx20 PRIVATE -O0)
+set_target_properties(pcgrr_shim_cxx20 PROPERTIES CXX_STANDARD 20 CXX_STANDARD_REQUIRED ON UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+pcgrr_add_script_test(shim_as_cxx20 LABEL install COMMAND ${CMAKE_COMMAND} --build ${PROJECT_BINARY_DIR} --target pcgrr_shim_cxx20)

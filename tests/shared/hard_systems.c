@@ -167,7 +167,10 @@ TEST(a_zero_or_missing_diagonal_names_its_row) {
   (void)snprintf(row, sizeof row, "row %d ", 3 + door.index_base);
   for (int k = 0; k < 2 + 2 * door.has_ilu; ++k) {
     test_system system = diagonal_system(5, (double[]){1, 2, 3, 0, 5});
-    if (k % 2) system.columns[3] = 4;
+    if (k % 2) { /* row 3 is empty, and row 4 has an entry in its column */
+      system.offsets[4] = 3;
+      system.values[3] = 1;
+    }
     assert_false(solve(&system, k < 2 ? PCGRR_PRECONDITIONER_JACOBI : PCGRR_PRECONDITIONER_ILU));
     assert_mentions(result.message, row);
     assert_true(guess_is_finite(&system));

@@ -18,13 +18,13 @@ using IterationTest = Belos::StatusTestMaxIters<double, MultiVector, Operator>;
 TEUCHOS_UNIT_TEST(Factory, KnowsTheNameInAnyCase) {
   Belos::SolverFactory<double, MultiVector, Operator> factory;
   for (const char* name : {kOurs, "PIPELINED CG RR", "pipelined cg rr"}) {
-    TEST_ASSERT(factory.isSupported(name));
-    TEST_MENTIONS(factory.create(name, Teuchos::null)->clone()->description(), kOurs);
+    CHECK(factory.isSupported(name));
+    CHECK_MENTIONS(factory.create(name, Teuchos::null)->clone()->description(), kOurs);
   }
-  TEST_MENTIONS(factory.supportedSolverNames().toString(), kOurs);
-  TEST_MENTIONS(pcgrr::createSolver(ParameterList().set("Solver Name", "GMRES"))->description(),
-                "Gmres");
-  TEST_MENTIONS(pcgrr::createSolver(ParameterList())->description(), kOurs);
+  CHECK_MENTIONS(factory.supportedSolverNames().toString(), kOurs);
+  CHECK_MENTIONS(pcgrr::createSolver(ParameterList().set("Solver Name", "GMRES"))->description(),
+                 "Gmres");
+  CHECK_MENTIONS(pcgrr::createSolver(ParameterList())->description(), kOurs);
 }
 
 TEUCHOS_UNIT_TEST(Factory, ServesGetLinearSolver) {
@@ -37,7 +37,7 @@ TEUCHOS_UNIT_TEST(Factory, ServesGetLinearSolver) {
   solver->setParameters(Teuchos::parameterList(
       ParameterList().set("Convergence Tolerance", 1e-11).set("Method", "p-cg-rr")));
   solver->solve(*objects.x, *objects.b);
-  TEST_COMPARE(objects.residual(), <=, 1e-11);
+  CHECK_THAT(objects.residual(), <=, 1e-11);
 }
 
 TEUCHOS_UNIT_TEST(Parameters, StockListsAreAcceptedWithTheSameDefaults) {
@@ -46,12 +46,11 @@ TEUCHOS_UNIT_TEST(Parameters, StockListsAreAcceptedWithTheSameDefaults) {
         pcgrr::createSolver(ParameterList().set("Solver Name", name))->getValidParameters();
     const Objects objects = grid(12, 11);
     const auto solver = solverFor(objects.problem(), *stock);
-    TEST_SOLVES(solver, objects);
+    CHECK_SOLVES(solver, objects);
     for (const char* key :
          {"Convergence Tolerance", "Maximum Iterations", "Implicit Residual Scaling", "Verbosity",
           "Output Style", "Output Frequency", "Timer Label", "Assert Positive Definiteness"})
-      TEST_ASSERT(solver->getValidParameters()->getEntry(key).getAny() ==
-                  stock->getEntry(key).getAny());
+      CHECK(solver->getValidParameters()->getEntry(key).getAny() == stock->getEntry(key).getAny());
   }
 }
 
@@ -60,19 +59,19 @@ TEUCHOS_UNIT_TEST(Parameters, MistakesAreNamedAndChangeNothing) {
   const auto set = [&](const ParameterList& list) {
     return thrownBy([&] { solver.setParameters(Teuchos::parameterList(list)); });
   };
-  TEST_MENTIONS(
+  CHECK_MENTIONS(
       set(ParameterList().set("Maximum Iterations", 5).set("Convergence Tolerence", 1e-3)),
       "Convergence Tolerence");
-  TEST_MENTIONS(set(ParameterList().set("Maximum Iterations", "many")), "Maximum Iterations");
-  TEST_MENTIONS(set(ParameterList().set("Convergence Tolerance", -1.0)), "Convergence Tolerance");
-  TEST_MENTIONS(set(ParameterList().set("Method", "gmres")), "p-cg-rr");
-  TEST_EQUALITY(solver.getCurrentParameters()->get<int>("Maximum Iterations"), 1000);
-  TEST_EQUALITY(
+  CHECK_MENTIONS(set(ParameterList().set("Maximum Iterations", "many")), "Maximum Iterations");
+  CHECK_MENTIONS(set(ParameterList().set("Convergence Tolerance", -1.0)), "Convergence Tolerance");
+  CHECK_MENTIONS(set(ParameterList().set("Method", "gmres")), "p-cg-rr");
+  CHECK_EQUAL(solver.getCurrentParameters()->get<int>("Maximum Iterations"), 1000);
+  CHECK_EQUAL(
       set(ParameterList().set("Convergence Tolerance", 1).set("Verbosity", Belos::Warnings)), "");
-  TEST_EQUALITY(solver.getCurrentParameters()->get<double>("Convergence Tolerance"), 1.0);
+  CHECK_EQUAL(solver.getCurrentParameters()->get<double>("Convergence Tolerance"), 1.0);
   const auto valid = solver.getValidParameters();
   for (auto item = valid->begin(); item != valid->end(); ++item)
-    TEST_ASSERT(!valid->entry(item).docString().empty());
+    CHECK(!valid->entry(item).docString().empty());
 }
 
 TEUCHOS_UNIT_TEST(Parameters, EachScalingMeansWhatItDoesToBelos) {
@@ -87,20 +86,20 @@ TEUCHOS_UNIT_TEST(Parameters, EachScalingMeansWhatItDoesToBelos) {
                             .set("Convergence Tolerance", 1e-4);
       solvers.push_back(
           solverFor(objects.problem(ifpack2(objects.matrix, "RELAXATION")), list, name));
-      TEST_EQUALITY(solvers.back()->solve(), Belos::Converged);
+      CHECK_EQUAL(solvers.back()->solve(), Belos::Converged);
     }
-    TEST_EQUALITY(solvers[0]->getNumIters(), solvers[1]->getNumIters());
-    TEST_FLOATING_EQUALITY(solvers[0]->achievedTol(), solvers[1]->achievedTol(), 1e-2);
+    CHECK_EQUAL(solvers[0]->getNumIters(), solvers[1]->getNumIters());
+    CHECK_CLOSE(solvers[0]->achievedTol(), solvers[1]->achievedTol(), 1e-2);
   }
 }
 
 TEUCHOS_UNIT_TEST(Parameters, AnotherResidualNormIsMet) {
   const Objects objects = grid(12, 11);
   const auto solver = solverFor(objects.problem(), ParameterList().set("Residual Norm", "OneNorm"));
-  TEST_SOLVES(solver, objects);
+  CHECK_SOLVES(solver, objects);
   const double size = objects.b->getVector(0)->norm2();
   objects.matrix->apply(*objects.x, *objects.b, Teuchos::NO_TRANS, -1, 1);
-  TEST_COMPARE(objects.b->getVector(0)->norm1(), <=, 1e-8 * size);
+  CHECK_THAT(objects.b->getVector(0)->norm1(), <=, 1e-8 * size);
 }
 
 TEUCHOS_UNIT_TEST(Manager, ReportsWhyItStopped) {
@@ -109,19 +108,19 @@ TEUCHOS_UNIT_TEST(Manager, ReportsWhyItStopped) {
   Manager solver(problem,
                  Teuchos::parameterList(
                      ParameterList().set("Maximum Iterations", 3).set("Timer Label", "Mine")));
-  TEST_EQUALITY(solver.solve(), Belos::Unconverged);
-  TEST_ASSERT(solver.getNumIters() == 3 && !solver.isLOADetected() &&
-              solver.getConditionEstimate() == -1);
-  TEST_FLOATING_EQUALITY(solver.achievedTol(), objects.residual(), 1e-10);
+  CHECK_EQUAL(solver.solve(), Belos::Unconverged);
+  CHECK(solver.getNumIters() == 3 && !solver.isLOADetected() &&
+        solver.getConditionEstimate() == -1);
+  CHECK_CLOSE(solver.achievedTol(), objects.residual(), 1e-10);
   solver.setParameters(Teuchos::parameterList(
       ParameterList().set("Maximum Iterations", 999).set("Convergence Tolerance", 1e-30)));
   solver.reset(Belos::Problem);
-  TEST_EQUALITY(solver.solve(), Belos::Unconverged);
-  TEST_ASSERT(solver.isLOADetected() && solver.getResult(0).status == PCGRR_STAGNATED &&
-              objects.residual() < 1e-12);
-  TEST_MENTIONS(solver.getTimers()[0]->name(), "Mine: ");
-  TEST_EQUALITY(solver.getTimers()[0]->numCalls(), 2);
-  TEST_MENTIONS(thrownBy([] { Manager().solve(); }), "setProblem");
+  CHECK_EQUAL(solver.solve(), Belos::Unconverged);
+  CHECK(solver.isLOADetected() && solver.getResult(0).status == PCGRR_STAGNATED &&
+        objects.residual() < 1e-12);
+  CHECK_MENTIONS(solver.getTimers()[0]->name(), "Mine: ");
+  CHECK_EQUAL(solver.getTimers()[0]->numCalls(), 2);
+  CHECK_MENTIONS(thrownBy([] { Manager().solve(); }), "setProblem");
 }
 
 TEUCHOS_UNIT_TEST(Manager, AssertsDefinitenessUnlessToldNotTo) {
@@ -130,7 +129,7 @@ TEUCHOS_UNIT_TEST(Manager, AssertsDefinitenessUnlessToldNotTo) {
   objects.matrix->scale(-1);
   objects.matrix->fillComplete();
   TEST_THROW(solverFor(objects.problem())->solve(), Belos::CGIterateFailure);
-  TEST_SOLVES(
+  CHECK_SOLVES(
       solverFor(objects.problem(), ParameterList().set("Assert Positive Definiteness", false)),
       objects);
 }
@@ -144,9 +143,9 @@ TEUCHOS_UNIT_TEST(Manager, PrintsOnlyWhenAskedAndFromOneRank) {
                           .set("Verbosity", verbosity)
                           .set("Output Frequency", 10)
                           .set("Output Stream", RCP<std::ostream>(text));
-    TEST_SOLVES(solverFor(objects.problem(), list), objects);
-    TEST_EQUALITY(text->str().empty(), verbosity == 0);
-    if (verbosity != 0) TEST_MENTIONS(text->str(), "Number of Iterations = 20 < 1000");
+    CHECK_SOLVES(solverFor(objects.problem(), list), objects);
+    CHECK_EQUAL(text->str().empty(), verbosity == 0);
+    if (verbosity != 0) CHECK_MENTIONS(text->str(), "Number of Iterations = 20 < 1000");
   }
 }
 
@@ -157,20 +156,20 @@ TEUCHOS_UNIT_TEST(StatusTests, StopOrProlongTheSolve) {
     const auto solver = solverFor(objects.problem());
     if (how < 0) solver->setDebugStatusTest(test);
     if (how >= 0) solver->setUserConvStatusTest(test, static_cast<Manager::ComboType>(how));
-    TEST_EQUALITY(solver->solve(), expected);
-    TEST_COMPARE(objects.residual(), <=, residual);
+    CHECK_EQUAL(solver->solve(), expected);
+    CHECK_THAT(objects.residual(), <=, residual);
     return solver->getNumIters();
   };
-  TEST_EQUALITY(iterationsWith(rcp(new IterationTest(6)), -1, Belos::Unconverged, 10), 6);
-  TEST_EQUALITY(
+  CHECK_EQUAL(iterationsWith(rcp(new IterationTest(6)), -1, Belos::Unconverged, 10), 6);
+  CHECK_EQUAL(
       iterationsWith(rcp(new IterationTest(6)), Manager::ComboType::OR, Belos::Unconverged, 10), 6);
   const int usual =
       iterationsWith(rcp(new IterationTest(6)), Manager::ComboType::SEQ, Belos::Converged, 1e-8);
   for (const auto form : {ResidualTest::Implicit, ResidualTest::Explicit}) {
     const auto stricter = rcp(new ResidualTest(1e-11));
     stricter->defineResForm(form, Belos::OneNorm);
-    TEST_COMPARE(iterationsWith(stricter, Manager::ComboType::AND, Belos::Converged, 1e-11), >,
-                 usual);
+    CHECK_THAT(iterationsWith(stricter, Manager::ComboType::AND, Belos::Converged, 1e-11), >,
+               usual);
   }
 }
 

@@ -47,9 +47,9 @@ TEUCHOS_UNIT_TEST(Objects, AnyMapServes) {
   for (const auto& map : maps) {
     for (const char* tuning : {"full", "tpetra product", "plain"}) {
       const Objects objects = grid(12, 11, 2, map);
-      TEST_SOLVES(solverFor(objects.problem(ifpack2(objects.matrix, "RELAXATION")),
-                            ParameterList().set("Tuning", tuning)),
-                  objects);
+      CHECK_SOLVES(solverFor(objects.problem(ifpack2(objects.matrix, "RELAXATION")),
+                             ParameterList().set("Tuning", tuning)),
+                   objects);
     }
   }
 }
@@ -70,7 +70,7 @@ TEUCHOS_UNIT_TEST(Objects, AColumnMapMayBeInAnyOrder) {
                      Tpetra::INSERT);
   shuffled->fillComplete();
   objects.matrix = shuffled;
-  TEST_SOLVES(solverFor(objects.problem()), objects);
+  CHECK_SOLVES(solverFor(objects.problem()), objects);
 }
 
 TEUCHOS_UNIT_TEST(Objects, ViewsOfColumnsWithZerosAmongThem) {
@@ -80,21 +80,20 @@ TEUCHOS_UNIT_TEST(Objects, ViewsOfColumnsWithZerosAmongThem) {
   some.b = all.b->subViewNonConst(Teuchos::tuple<size_t>(5, 2, 0));
   some.x = all.x->subViewNonConst(Teuchos::tuple<size_t>(1, 4, 3));
   pcgrr::PipelinedCGRRSolMgr solver(some.problem(), Teuchos::null);
-  TEST_SOLVES(&solver, some);
-  TEST_EQUALITY(solver.getResult(1).iterations, 0);
-  for (const size_t untouched : {0, 2, 4, 5})
-    TEST_EQUALITY(all.x->getVector(untouched)->norm2(), 0);
+  CHECK_SOLVES(&solver, some);
+  CHECK_EQUAL(solver.getResult(1).iterations, 0);
+  for (const size_t untouched : {0, 2, 4, 5}) CHECK_EQUAL(all.x->getVector(untouched)->norm2(), 0);
   some.x = all.b->subViewNonConst(Teuchos::tuple<size_t>(1, 3, 0));
-  TEST_MENTIONS(thrownBy([&] { solverFor(some.problem())->solve(); }), "x aliases b");
+  CHECK_MENTIONS(thrownBy([&] { solverFor(some.problem())->solve(); }), "x aliases b");
 }
 
 TEUCHOS_UNIT_TEST(Objects, OneManagerFollowsEveryChange) {
   const Objects small = grid(5, 4), large = grid(16, 15, 3);
   const auto solver = solverFor(small.problem());
-  TEST_SOLVES(solver, small);
+  CHECK_SOLVES(solver, small);
   const auto problem = large.problem();
   solver->setProblem(problem);
-  TEST_SOLVES(solver, large);
+  CHECK_SOLVES(solver, large);
   const int unpreconditioned = solver->getNumIters();
 
   large.matrix->resumeFill();
@@ -104,8 +103,8 @@ TEUCHOS_UNIT_TEST(Objects, OneManagerFollowsEveryChange) {
   solver->reset(Belos::Problem);
   problem->setRightPrec(ifpack2(large.matrix, "RILUK"));
   problem->setProblem();
-  TEST_SOLVES(solver, large);
-  TEST_COMPARE(2 * solver->getNumIters(), <, unpreconditioned);
+  CHECK_SOLVES(solver, large);
+  CHECK_THAT(2 * solver->getNumIters(), <, unpreconditioned);
 }
 
 TEUCHOS_UNIT_TEST(Preconditioners, TakeTheStepsOfBelosOnEitherSide) {
@@ -133,8 +132,8 @@ TEUCHOS_UNIT_TEST(Preconditioners, TakeTheStepsOfBelosOnEitherSide) {
       if (!left) problem->setRightPrec(preconditioner);
       problem->setProblem();
       const auto solver = solverFor(problem);
-      TEST_SOLVES(solver, objects);
-      TEST_COMPARE(std::abs(solver->getNumIters() - stock->getNumIters()), <=, 2);
+      CHECK_SOLVES(solver, objects);
+      CHECK_THAT(std::abs(solver->getNumIters() - stock->getNumIters()), <=, 2);
     }
   }
 }
@@ -144,7 +143,7 @@ TEUCHOS_UNIT_TEST(Preconditioners, MayBeOnBothSides) {
   const auto problem = objects.problem(ifpack2(objects.matrix, "RELAXATION"));
   problem->setRightPrec(problem->getLeftPrec());
   problem->setProblem();
-  TEST_SOLVES(solverFor(problem), objects);
+  CHECK_SOLVES(solverFor(problem), objects);
 }
 
 TEUCHOS_UNIT_TEST(Preconditioners, ThatAreNotSymmetricGiveNoFalseSuccess) {
@@ -155,8 +154,8 @@ TEUCHOS_UNIT_TEST(Preconditioners, ThatAreNotSymmetricGiveNoFalseSuccess) {
       objects.problem(forward),
       Teuchos::parameterList(ParameterList().set("Maximum Iterations", 300)));
   thrownBy([&] { solver.solve(); });
-  TEST_EQUALITY(solver.getResult().status == PCGRR_CONVERGED, objects.residual() <= 1e-8);
-  TEST_FLOATING_EQUALITY(solver.achievedTol(), objects.residual(), 1e-3);
+  CHECK_EQUAL(solver.getResult().status == PCGRR_CONVERGED, objects.residual() <= 1e-8);
+  CHECK_CLOSE(solver.achievedTol(), objects.residual(), 1e-3);
 }
 
 TEUCHOS_UNIT_TEST(Operators, MayBeMatrixFreeAndMayThrowOnOneRank) {
@@ -168,33 +167,33 @@ TEUCHOS_UNIT_TEST(Operators, MayBeMatrixFreeAndMayThrowOnOneRank) {
   })));
   problem->setProblem();
   const auto solver = solverFor(problem, ParameterList().set("Residual Scaling", "Norm of RHS"));
-  TEST_MENTIONS(thrownBy([&] { solver->solve(); }), "the mesh is gone");
-  TEST_COMPARE(objects.residual(), <=, 1);
-  TEST_SOLVES(solver, objects);
+  CHECK_MENTIONS(thrownBy([&] { solver->solve(); }), "the mesh is gone");
+  CHECK_THAT(objects.residual(), <=, 1);
+  CHECK_SOLVES(solver, objects);
 }
 
 TEUCHOS_UNIT_TEST(Handles, GiveTpetraObjectsToC) {
   const Objects objects = grid(12, 11, 2);
   pcgrr_system* system = nullptr;
   pcgrr_result result;
-  TEST_EQUALITY(pcgrr_system_create(MPI_COMM_WORLD, &system, nullptr), PCGRR_OK);
+  CHECK_EQUAL(pcgrr_system_create(MPI_COMM_WORLD, &system, nullptr), PCGRR_OK);
   for (const RCP<Operator>& preconditioner : {RCP<Operator>(), ifpack2(objects.matrix, "RILUK")}) {
-    TEST_EQUALITY(pcgrr::setOperators(system, objects.matrix, preconditioner), PCGRR_OK);
+    CHECK_EQUAL(pcgrr::setOperators(system, objects.matrix, preconditioner), PCGRR_OK);
     for (int step = 0; step < 2; ++step) {
       objects.matrix->resumeFill();
       objects.matrix->scale(2);
       objects.matrix->fillComplete();
-      TEST_EQUALITY(pcgrr_system_solve_multivector(system, pcgrr::handle(*objects.b),
-                                                   pcgrr::handle(*objects.x), nullptr, &result),
-                    PCGRR_OK);
-      TEST_COMPARE(objects.residual(), <=, 1e-8);
+      CHECK_EQUAL(pcgrr_system_solve_multivector(system, pcgrr::handle(*objects.b),
+                                                 pcgrr::handle(*objects.x), nullptr, &result),
+                  PCGRR_OK);
+      CHECK_THAT(objects.residual(), <=, 1e-8);
     }
   }
   const Objects other = grid(30, 11, 2);
-  TEST_EQUALITY(pcgrr_system_solve_multivector(system, pcgrr::handle(*other.b),
-                                               pcgrr::handle(*other.x), nullptr, &result),
-                PCGRR_ERROR_ARGUMENT);
-  TEST_MENTIONS(result.message, "local rows");
+  CHECK_EQUAL(pcgrr_system_solve_multivector(system, pcgrr::handle(*other.b),
+                                             pcgrr::handle(*other.x), nullptr, &result),
+              PCGRR_ERROR_ARGUMENT);
+  CHECK_MENTIONS(result.message, "local rows");
   pcgrr_system_destroy(system);
 }
 
@@ -207,7 +206,7 @@ TEUCHOS_UNIT_TEST(Threads, GiveTheSameBitsOnEveryRun) {
     objects.x->putScalar(0);
     solverFor(objects.problem(), ParameterList(list).set("Tuning", tuning))->solve();
     objects.x->update(-1, first, 1);
-    TEST_COMPARE(objects.x->getVector(0)->normInf(), <=, std::string(tuning) == "full" ? 0 : 1e-6);
+    CHECK_THAT(objects.x->getVector(0)->normInf(), <=, std::string(tuning) == "full" ? 0 : 1e-6);
   }
 }
 
@@ -223,7 +222,7 @@ TEUCHOS_UNIT_TEST(Backend, Conforms) {
   for (const bool fast : {true, false}) {
     const pcgrr::shim::Backend backend(blockMap(37), fast);
     const Vector like(backend.map(), 2, fast, 0);
-    TEST_EQUALITY(run_conformance({&backend.vtable(), &like, get, set}), 0);
+    CHECK_EQUAL(run_conformance({&backend.vtable(), &like, get, set}), 0);
   }
 }
 

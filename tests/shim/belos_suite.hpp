@@ -25,10 +25,21 @@ std::string thrownBy(const Work& work) {
   return "";
 }
 
-#define TEST_MENTIONS(text, part) TEST_INEQUALITY(std::string(text).find(part), std::string::npos)
+// Teuchos' own macros evaluate their arguments twice, which would solve twice.
+#define CHECK_THAT(left, relation, right)  \
+  do {                                     \
+    const auto left_ = (left);             \
+    const auto right_ = (right);           \
+    TEST_COMPARE(left_, relation, right_); \
+  } while (false)
 
-#define TEST_SOLVES(solver, objects)                  \
-  TEST_EQUALITY((solver)->solve(), Belos::Converged); \
-  TEST_COMPARE((objects).residual(), <=, 1e-8)
+#define CHECK_EQUAL(left, right) CHECK_THAT(left, ==, right)
+#define CHECK(condition) CHECK_EQUAL(static_cast<bool>(condition), true)
+#define CHECK_CLOSE(left, right, share) CHECK_THAT(std::abs((left) / (right)-1), <=, share)
+#define CHECK_MENTIONS(text, part) CHECK_THAT(std::string(text).find(part), !=, std::string::npos)
+
+#define CHECK_SOLVES(solver, objects)               \
+  CHECK_EQUAL((solver)->solve(), Belos::Converged); \
+  CHECK_THAT((objects).residual(), <=, 1e-8)
 
 #endif

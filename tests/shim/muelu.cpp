@@ -11,6 +11,11 @@ int main(int argc, char** argv) try {
   free_system(&system);
   ParameterList settings;
   settings.set("verbosity", "none").set("coarse: max size", 100);
+  // With Debian's default coarse solver, no CG converges on two ranks, Belos' own included.
+  settings.set("coarse: type", "RELAXATION")
+      .sublist("coarse: params")
+      .set("relaxation: type", "Symmetric Gauss-Seidel")
+      .set("relaxation: sweeps", 10);
   const RCP<Operator> matrix = objects.matrix,
                       hierarchy = MueLu::CreateTpetraPreconditioner(matrix, settings);
   bool good = true;

@@ -1,0 +1,27 @@
+pcgrr_add_executable(command_hard_systems SOURCES command_door.c LIBRARIES pcgrr_hard_systems pcgrr_test_support pcgrr::pcgrr)
+pcgrr_add_executable(command_real_systems SOURCES command_door.c
+                     LIBRARIES pcgrr_real_systems pcgrr_test_files pcgrr_test_support pcgrr::pcgrr)
+set(mpiexec "'${MPIEXEC_EXECUTABLE}' ${MPIEXEC_NUMPROC_FLAG}")
+set(launch_1 "'$<TARGET_FILE:pcgrr_command>'")
+set(launch_2 "${mpiexec} 2 ${launch_1}")
+foreach(ranks 1 2)
+  foreach(suite hard real)
+    pcgrr_add_script_test(command_${suite}_systems_MPI_${ranks} PROCESSORS ${ranks}
+                          COMMAND pcgrr_command_${suite}_systems ${PCGRR_MATRIX_DIR} "${launch_${ranks}}")
+  endforeach()
+endforeach()
+
+find_program(PCGRR_PYTHON python3)
+foreach(case files.Files files.Samples command.Options command.Outputs command.PapersCount)
+  string(REPLACE "." ";" parts ${case})
+  list(POP_FRONT parts file class)
+  if(NOT PCGRR_PYTHON)
+    pcgrr_add_skipped_test(command_${class} "python3 is not installed")
+    continue()
+  endif()
+  pcgrr_add_script_test(command_${class} PROCESSORS 2 COMMAND ${PCGRR_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/test_${file}.py ${class})
+  set_property(TEST pcgrr_command_${class} APPEND PROPERTY ENVIRONMENT
+               PCGRR=$<TARGET_FILE:pcgrr_command> "MPIEXEC=${mpiexec}" SAMPLES=${PCGRR_MATRIX_DIR}/../mtx-samples)
+endforeach()
+
+pcgrr_add_script_test(reader_fuzz COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/fuzz-reader)

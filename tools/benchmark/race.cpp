@@ -98,13 +98,13 @@ void record(Entry& entry, const Outcome& outcome) {
 }
 
 // Ours stops by itself. A peer is told for free how many iterations its true residual needs.
-void findIterations(Entry& entry, double target, bool verifies) {
+void findIterations(Entry& entry, double target, int limit, bool verifies) {
   double tolerance = target;
-  Outcome outcome = entry.onResidual->solve(tolerance, kLimit);
+  Outcome outcome = entry.onResidual->solve(tolerance, limit);
   for (int tries = 0; tries < 3 && !isOurs(*entry.fastest) && outcome.residual > target &&
                       outcome.residual < 2 * target;
        ++tries)
-    outcome = entry.onResidual->solve(tolerance /= 2, kLimit);
+    outcome = entry.onResidual->solve(tolerance /= 2, limit);
   record(entry, outcome);
   entry.tolerance = isOurs(*entry.fastest) ? target : kNever;
   entry.limit = outcome.residual > target ? 0
@@ -134,7 +134,10 @@ void race(const std::vector<Contender>& contenders, double target, int repeats, 
   std::vector<Entry> entries = chooseVariants(contenders);
   for (Entry& entry : entries) {
     entry.limit = static_cast<int>(target);
-    if (target < 1) findIterations(entry, target, repeats > 0);
+    // Ours comes first. A peer that needs half as many iterations again has stalled.
+    const int limit =
+        isOurs(*entry.fastest) ? kLimit : entries.front().last.iterations * 3 / 2 + 50;
+    if (target < 1) findIterations(entry, target, limit, repeats > 0);
     if (repeats > 0 && entry.limit > 0) entry.seconds.clear();
   }
   for (int repeat = 0; repeat < repeats; ++repeat)
@@ -162,8 +165,8 @@ void runAll(const std::vector<std::string>& words) {
   system.iluShift = std::stod(words.at(3));
   const double entries = overRanks(static_cast<double>(system.values.size()), MPI_SUM),
                rate = bandwidth();
-  out << "{\"rows\": " << system.order << ", \"entries\": " << static_cast<int64_t>(entries)
-      << ", \"bandwidth\": " << rate << "}\n";
+  out << "{\"ranks\": " << Tpetra::getDefaultComm()->getSize() << ", \"rows\": " << system.order
+      << ", \"entries\": " << static_cast<int64_t>(entries) << ", \"bandwidth\": " << rate << "}\n";
   const std::vector<Contender> contenders = field(system, words.at(4));
   for (size_t k = 6; k < words.size(); ++k) {
     latencySeconds = 1e-6 * std::stod(words[k].substr(words[k].find('@') + 1));

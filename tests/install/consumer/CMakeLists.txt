@@ -1,0 +1,23 @@
+# A user's project. It fetches pcgrr if PCGRR_URL is set, and else finds an installed one.
+cmake_minimum_required(VERSION 3.21)
+project(consumer LANGUAGES ${LANGUAGES})
+
+if(PCGRR_URL)
+  include(FetchContent)
+  FetchContent_Declare(pcgrr GIT_REPOSITORY ${PCGRR_URL} GIT_TAG main)
+  FetchContent_MakeAvailable(pcgrr)
+else()
+  find_package(pcgrr 0.1 REQUIRED)
+endif()
+
+add_link_options(LINKER:--as-needed)
+add_executable(serial ../../../examples/serial.c)
+target_link_libraries(serial PRIVATE pcgrr::pcgrr)
+if(TARGET pcgrr::tpetra)
+  add_executable(csr ../../../examples/csr.c)
+  target_link_libraries(csr PRIVATE pcgrr::tpetra)
+endif()
+if(TARGET pcgrr::belos)
+  add_executable(ordinary_cg ordinary_cg.cpp)
+  target_link_libraries(ordinary_cg PRIVATE pcgrr::belos)
+endif()

@@ -1,0 +1,148 @@
+"""The command's options, reports and output files."""
+
+import csv
+import json
+import os
+import pty
+import resource
+import signal
+import subprocess
+import unittest
+
+from harness import ARRAY, GENERAL, PCGRR, CommandTest, launcher, poisson_residual
+
+
+class Options(CommandTest):
+    def test_the_report_has_its_keys(self):
+        report = self.report("--poisson", 20, "--output", "x.mtx", ranks=2)
+        self.assertEqual((report["status"], report["ranks"], report["rows"]), ("converged", 2, 400))
+        self.assertAlmostEqual(report["relative_residual"] / poisson_residual(20, self.solution()), 1, places=4)
+        self.assertAlmostEqual(report["condition_estimate"], 178, delta=3)
+        self.assertLessEqual({"iterations", "replacements", "solve_seconds"}, set(report))
+
+    def test_the_summary_help_and_version_are_printed_once(self):
+        for words, text in ((["--poisson", 5], b"converged"), (["--help"], b"usage: pcgrr"), (["--version"], b"pcgrr 0.")):
+            done = self.run_command(*words, ranks=2)
+            self.assertEqual((done.returncode, done.stdout.count(text), done.stderr), (0, 1, b""))
+
+    def test_bad_usage_is_named(self):
+        for words, cause in (([], "no matrix"), (["--poisson", 5, "--tol", "-1"], "--tol"), (["--poisson", 0], "--poisson"),
+                             (["--poisson", 5, "--precond", "amg"], "none, jacobi or ilu"), (["a", "b"], "two matrices"),
+                             (["--poisson", 5, "--to", 1], "'--to'"), (["--poisson"], "needs a value"), (["a", "--poisson", 5], "not both")):
+            self.refused(words, cause)
+
+    def test_the_floor_is_a_success_only_if_asked_for(self):
+        floors = {}
+        for method in ("cg", "cg-cg", "p-cg", "p-cg-rr"):
+            report = self.report("--poisson", 50, "--precond", "none", "--tol", 0, "--method", method, "--output", "x.mtx")
+            self.assertEqual(report["status"], "stagnated")
+            floors[method] = poisson_residual(50, self.solution())
+        self.assertLess(floors["p-cg-rr"], min(floors["cg"], floors["cg-cg"]))
+        self.assertGreater(floors["p-cg"], 50 * floors["cg"])
+        self.assertEqual(self.report("--poisson", 50, "--tol", 1e-20, status=1)["status"], "stagnated")
+        self.assertLessEqual(self.report("--poisson", 50, "--tol", 0, "--atol", 1e-3)["residual_norm"], 1e-3)
+
+    def test_the_published_criterion_follows_tau(self):
+        words = ("--poisson", 50, "--precond", "none", "--tol", 0, "--criterion", "published")
+        self.assertIn(self.report(*words)["replacements"], (3, 4))  # the paper has 3
+        self.assertGreater(self.report(*words, "--tau", 1e-11)["replacements"], 4)
+
+    def test_a_parameter_list_is_overridden_by_options(self):
+        def xml(*entries):
+            lines = [f'<Parameter name="{name}" type="{kind}" value="{value}"/>' for name, kind, value in entries]
+            return self.write("list.xml", "<ParameterList>" + "\n".join(lines) + "</ParameterList>")
+
+        name = xml(("Solver Name", "string", "Pipelined CG RR"), ("Maximum Iterations", "int", 4), ("Method", "string", "cg"), ("Block Size", "int", 1))
+        report = self.report("--poisson", 20, "--params", name, status=1, ranks=2)
+        self.assertEqual((report["iterations"], report["method"]), (4, "cg"))
+        self.assertEqual(self.report("--poisson", 20, "--max-iters", 99, "--params", name)["status"], "converged")
+        self.refused(["--poisson", 20, "--params", xml(("Maximum Iteration", "int", 4))], "list.xml", '"Maximum Iteration"', ranks=2)
+        self.refused(["--poisson", 20, "--params", self.write("list.xml", "<Param")], "list.xml")
+
+    def test_json_is_valid_whatever_the_name_or_the_residual(self):
+        name = os.fsdecode(b'a"\\\n\xff\xc3\xa9.mtx')
+        self.assertIn("\u00e9.mtx", self.report(name, status=2)["message"])
+        report = self.report(self.write(name, GENERAL + "1 1 1\n1 1 nan\n"), status=1)
+        self.assertEqual((report["status"], report["relative_residual"]), ("not_finite", None))
+        self.assertEqual(self.report("--bogus", status=2)["status"], "failed")
+
+    def test_progress_shows_on_a_terminal(self):
+        ours, theirs = pty.openpty()
+        subprocess.run([PCGRR, "--poisson", "30"], stdout=theirs, stderr=theirs, check=True)
+        self.assertIn(b"\riteration 0, residual", os.read(ours, 10000))
+        os.close(ours)
+        os.close(theirs)
+
+
+class Outputs(CommandTest):
+    def test_the_history_has_every_iteration(self):
+        report = self.report("--poisson", 60, "--tol", 1e-12, "--history", "h.csv", "--true-residual", ranks=2)
+        rows = list(csv.DictReader((self.folder / "h.csv").read_text().splitlines()))
+        self.assertEqual([int(row["iteration"]) for row in rows], list(range(report["iterations"] + 1)))
+        self.assertEqual(int(rows[-1]["replacements"]), report["replacements"])
+        for row in rows[1:]:
+            self.assertAlmostEqual(float(row["true_residual"]), float(row["recursive_residual"]), delta=1e-9)
+            self.assertGreater(float(row["estimated_gap"]), 0)
+
+    def test_a_bad_path_is_reported_before_anything_is_read(self):
+        for path in ("missing/x.mtx", ".", ""):
+            self.refused(["also-missing.mtx", "--output", path], "cannot be written")
+        self.refused([self.write("a.mtx", "precious"), "--output", "./a.mtx"], "would replace")
+
+    def test_a_failed_run_leaves_the_older_file(self):
+        def small_disk():
+            resource.setrlimit(resource.RLIMIT_FSIZE, (8 << 20, 8 << 20))
+
+        self.write("x.mtx", "older")
+        self.refused(["--poisson", 800, "--max-iters", 500, "--output", "x.mtx", "--history", "h.csv"], "x.mtx", "too large", preexec_fn=small_disk)
+        self.refused([self.write("a.mtx", "junk"), "--output", "x.mtx"], "a.mtx")
+        self.report(self.write("a.mtx", GENERAL + "1 1 1\n1 1 nan\n"), "--output", "x.mtx", status=1)
+        self.assertEqual((self.folder / "x.mtx").read_text(), "older")
+        self.assertEqual(sorted(os.listdir(self.folder)), ["a.mtx", "x.mtx"])
+        self.refused(["--poisson", 5, "--output", "/dev/full"], "No space left", ranks=2)
+
+    def test_the_output_has_every_digit(self):
+        self.report(self.write("a.mtx", GENERAL + "1 1 1\n1 1 1\n"), "--rhs", self.write("b.mtx", ARRAY + "1 1\n0.30000000000000004\n"), "--output", "x.mtx")
+        self.assertEqual(self.solution(), [0.1 + 0.2])
+
+    def interrupt(self, ranks, number):
+        """Signals the last rank alone, once the history shows that the solve is well under way."""
+        os.mkfifo(self.folder / "history")
+        words = [*launcher(ranks), "--poisson", "400", "--tol", "1e-13", "--output", "x.mtx", "--history", "history", "--json"]
+        with subprocess.Popen(words, cwd=self.folder, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as job:
+            with open(self.folder / "history", "rb", buffering=0) as history:
+                history.read(1)
+                os.kill(max(self.own_processes()), number)
+                history.readall()
+            report = json.loads(job.stdout.read())
+        (self.folder / "history").unlink()
+        self.assertEqual((job.returncode, report["status"]), (1, "stopped"))
+        return report
+
+    def own_processes(self):
+        for entry in filter(str.isdigit, os.listdir("/proc")):
+            try:
+                if os.path.samefile(f"/proc/{entry}/cwd", self.folder) and os.path.samefile(f"/proc/{entry}/exe", PCGRR):
+                    yield int(entry)
+            except OSError:
+                continue
+
+    def test_a_signal_saves_an_iterate_that_resumes(self):
+        for ranks, number in ((1, signal.SIGINT), (2, signal.SIGTERM)):
+            stopped = self.interrupt(ranks, number)
+            self.assertAlmostEqual(poisson_residual(400, self.solution()) / stopped["relative_residual"], 1, places=4)
+        self.report("--poisson", 400, "--x0", "x.mtx", "--output", "x.mtx", "--history", "h.csv", ranks=2)
+        first = next(csv.DictReader((self.folder / "h.csv").read_text().splitlines()))
+        self.assertAlmostEqual(float(first["recursive_residual"]) / stopped["relative_residual"], 1, places=6)
+        self.assertLessEqual(poisson_residual(400, self.solution()), 1e-8)
+
+
+class PapersCount(CommandTest):
+    def test_a_million_unknowns_take_1474_iterations(self):
+        report = self.report("--poisson", 1000, "--precond", "none", "--tol", 1e-6, "--output", "x.mtx", ranks=2)
+        self.assertAlmostEqual(report["iterations"], 1474, delta=2)
+        self.assertLessEqual(poisson_residual(1000, self.solution()), 1e-6)
+
+
+if __name__ == "__main__":
+    unittest.main()

@@ -1,0 +1,154 @@
+"""The manual's page of measured speed."""
+
+import platform
+import subprocess
+from pathlib import Path
+from typing import Iterable
+
+import model
+from results import OURS, Race, Sample, of_part
+
+BELOS, PIPECGRR = "Belos CG", "PETSc pipecgrr"
+# Against Belos CG, the fastest other peer and pipecgrr.
+TARGETS = {("large", 0): (1.4, 1.1, 2.1), ("small", 0): (2.5, 1.5, 3.0), ("small", 20): (3.6, 1.5, 2.3), ("small", 100): (3.3, 1.0, 1.4)}
+# Read and written by the fused pass and the product; the packed matrix adds 8.5 bytes an entry or more.
+DOUBLES_PER_ROW = {"none": 15, "jacobi": 17}
+PAPERS_CORES, MOST_CORES = 240, 100000
+
+Curves = dict[str, list[tuple[float, float]]]
+
+
+def table(title: str, note: str, header: list[str], rows: Iterable[list[str]]) -> list[str]:
+    body = ["| " + " | ".join(row) + " |" for row in rows]
+    return [f"## {title}", "", note, "", "| " + " | ".join(header) + " |", "|" + "---|" * len(header), *body, ""] if body else []
+
+
+def figure(value: float) -> str:
+    return f"{value:.0f}" if value >= 100 else f"{value:#.3g}"
+
+
+def timing(sample: Sample, value: float) -> str:
+    return figure(value) + (f" ±{100 * sample.spread:.0f}%" if len(sample.seconds) > 1 else "")
+
+
+def iteration_goals(races: list[Race]) -> Iterable[tuple[Race, int, dict[str, Sample]]]:
+    for part, latency in TARGETS:
+        for race in of_part(races, part):
+            yield race, latency, race.goal(race.counted if part == "large" else 1e-8, latency)
+
+
+def ratio_rows(races: list[Race]) -> Iterable[list[str]]:
+    for race, latency, goal in iteration_goals(races):
+        other = min((s for s in goal.values() if s.solver not in (OURS, BELOS)), key=lambda s: s.per_iteration)
+        cells = []
+        for peer, target in zip((goal[BELOS], other, goal.get(PIPECGRR)), TARGETS[race.part, latency]):
+            ratio = peer.per_iteration / goal[OURS].per_iteration if peer else 0
+            cells.append(f"{ratio:.2f} ({target}{'' if ratio >= target else ', **missed**'})" if peer else "")
+        yield [race.label, str(latency), *cells, other.solver]
+
+
+def by_solver(title: str, note: str, columns: dict[str, dict[str, str]]) -> list[str]:
+    solvers = dict.fromkeys(solver for column in columns.values() for solver in column)
+    return table(title, note, ["solver", *columns], ([name, *(column.get(name, "") for column in columns.values())] for name in solvers))
+
+
+def solve_columns(races: list[Race], target: float) -> dict[str, dict[str, str]]:
+    columns = {}
+    for race in races:
+        if goal := race.goal(target):
+            column = {name: timing(s, 1e3 * s.median) if s.reached else f"no: {s.residual:.0e}" for name, s in goal.items()}
+            best = min((s.median for s in goal.values() if s.solver != OURS and s.reached), default=0)
+            column["**best peer over pcgrr**"] = f"**{best / goal[OURS].median:.2f}**" if best else "no peer"
+            column["pcgrr's residual"] = f"{goal[OURS].residual:.1e}"
+            columns[race.label] = column
+    return columns
+
+
+def traffic_rows(races: list[Race]) -> Iterable[list[str]]:
+    for race in of_part(races, "large") + of_part(races, "growth"):
+        ours = race.goal(race.counted)[OURS]
+        moved = 8 * DOUBLES_PER_ROW[race.preconditioner] * race.rows + 8.5 * race.entries
+        yield [race.label, f"{race.rows:,}", str(ours.iterations), timing(ours, 1e9 * ours.per_iteration / race.rows),
+               figure(ours.peak_bytes / race.rows), figure(moved / ours.per_iteration / 1e9), figure(race.bandwidth / 1e9)]
+
+
+def many_rhs_rows(races: list[Race]) -> Iterable[list[str]]:
+    for race in of_part(races, "many-rhs"):
+        together, apart = (race.goal(race.counted)[f"{OURS} {way}"] for way in ("together", "apart"))
+        ratio = together.median / apart.median
+        yield [race.label, timing(together, 1e3 * together.median), timing(apart, 1e3 * apart.median),
+               f"{ratio:.2f} (0.6{'' if ratio <= 0.6 else ', **missed**'})"]
+
+
+def thread_rows(races: list[Race]) -> Iterable[list[str]]:
+    for race in (race for race in races if race.part.startswith("threads")):
+        ours, belos = (race.goal(race.counted)[name] for name in (OURS, BELOS))
+        yield [race.label, race.part.split()[1], timing(ours, 1e6 * ours.per_iteration), timing(belos, 1e6 * belos.per_iteration),
+               f"{belos.per_iteration / ours.per_iteration:.2f}"]
+
+
+def plot(picture: Path, title: str, axes: str, curves: Curves) -> list[str]:
+    styles = [f'"-" with linespoints lw {3 if name == OURS else 1} pt {k + 1} ps 0.7 {"lc 7" if name == OURS else f"lc {k % 6 + 1}"} '
+              f'dt {1 + k // 7} title "{name}"' for k, name in enumerate(curves)]
+    script = [f'set terminal pngcairo size 1000,520 font ",10"; set output "{picture}"; set title "{title}"; set key outside; set grid',
+              f'set ylabel "microseconds for an iteration"; set logscale y; {axes}', "plot " + ", ".join(styles)]
+    for points in curves.values():
+        script += [*(f"{x} {1e6 * y}" for x, y in points), "e"]
+    subprocess.run(["gnuplot"], input="\n".join(script) + "\n", text=True, check=True)
+    return [f"![{title}]({picture.name})", ""]
+
+
+def sweep_section(sweep: Race, folder: Path) -> list[str]:
+    curves: Curves = {}
+    for sample in (s for s in sweep.samples if s.iterations > 0):
+        curves.setdefault(sample.solver, []).append((sample.latency, sample.per_iteration))
+    latencies = sorted({s.latency for s in sweep.samples})
+    columns = {f"{latency:g}": {name: figure(1e6 * s.per_iteration) for name, s in sweep.goal(sweep.counted, latency).items()} for latency in latencies}
+    axes = 'set xlabel "simulated microseconds for a reduction"; set nonlinear x via log(x + 10) inverse exp(x) - 10; set xrange [0:1000]; '
+    return [*by_solver("Slow reductions (a simulation)", f"Microseconds for an iteration on {sweep.label}, by the reduction's.", columns),
+            *plot(folder / "latency.png", f"Simulated latency: {sweep.label}", axes + f"set xtics ({', '.join(columns)})", curves)]
+
+
+def model_section(sweep: Race, large: Race, folder: Path) -> list[str]:
+    costs = model.fit(sweep, large, sweep.ranks)
+    counts = [2, 12, 48, PAPERS_CORES, 1000, 10000, MOST_CORES]
+    columns, pictures = {}, []
+    for kind, size in (("strong", "a million unknowns"), ("weak", "5,200 unknowns a core")):
+        curves: Curves = {name: [(cores, cost.iteration(1e6 / cores if kind == "strong" else 5200, cores)) for cores in counts]
+                          for name, cost in costs.items()}
+        pictures += plot(folder / f"{kind}-scaling.png", f"A model of {kind} scaling: {size}", 'set xlabel "cores"; set logscale x', curves)
+        for cores in (PAPERS_CORES, MOST_CORES):
+            columns[f"{kind}, {cores:,} cores"] = {name: figure(1e6 * dict(points)[cores]) for name, points in curves.items()}
+    return [*by_solver("Scaling (a model, not a measurement)", "Microseconds for an iteration.", columns), *pictures]
+
+
+def processor() -> str:
+    info = Path("/proc/cpuinfo")
+    names = [line.split(":")[1].strip() for line in info.read_text().splitlines() if line.startswith("model name")] if info.exists() else []
+    return f"{len(names)} x {names[0]}" if names else platform.machine()
+
+
+def write(races: list[Race], launcher: str, folder: Path) -> None:
+    solves = [race for part in ("small", "large-solve", "others") for race in of_part(races, part)]
+    per_iteration = {f"{race.label}, {latency} µs": {name: timing(s, 1e6 * s.per_iteration) for name, s in goal.items()}
+                     for race, latency, goal in iteration_goals(races)}
+    memory = {race.label: {name: figure(s.peak_bytes / 1e6) for name, s in race.goal(race.counted).items()} for race in of_part(races, "large")}
+    page = ["# Measured speed", "",
+            f"Written by `tools/benchmark/run` on {processor()}, with `{launcher}`. Times are medians, with their spread",
+            "where a run was repeated. [Speed](../speed.md) gives the method. Added latency is simulated.", "",
+            *table("Against the targets", "The peer's time for an iteration over pcgrr's, and the target.",
+                   ["system", "added µs", BELOS, "fastest other peer", PIPECGRR, "that other peer"], ratio_rows(races)),
+            *by_solver("Time for an iteration", "Microseconds.", per_iteration)]
+    for target in (1e-8, 1e-12):
+        page += by_solver(f"Time to a true residual of {target:g}", "Milliseconds, or the residual at which a solver ended.", solve_columns(solves, target))
+    page += by_solver("Peak memory", "Megabytes that a solve adds, over all ranks.", memory)
+    page += table("Growth and memory traffic", "pcgrr alone. Traffic is counted from the kernels' loads and stores; the bandwidth is that of y += a x.",
+                  ["system", "unknowns", "iterations", "ns a row and iteration", "bytes a row", "GB/s moved", "GB/s measured"], traffic_rows(races))
+    page += table("Eight right-hand sides", "Milliseconds for the same iterations.", ["system", "together", "apart", "ratio (target)"], many_rhs_rows(races))
+    page += table("One rank with threads", "Microseconds for an iteration, on Trilinos with MPICH and OpenMP.",
+                  ["system", "threads", OURS, BELOS, "ratio"], thread_rows(races))
+    for sweep in of_part(races, "sweep"):
+        page += sweep_section(sweep, folder)
+        for large in of_part(races, "large")[:1]:
+            page += model_section(sweep, large, folder)
+    (folder / "speed.md").write_text("\n".join(page))
