@@ -47,7 +47,7 @@ enum {
   NORM_M,
   PUBLISHED_SUMS,
   MOST_SUMS = PUBLISHED_SUMS,
-  PROBES = 3 /* a column's places in any other reduction */
+  PROBES = 5 /* a column's places in any other reduction */
 };
 
 /* Every reduction starts with the number of ranks that have failed, and that ask to stop. */

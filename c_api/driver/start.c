@@ -8,6 +8,8 @@
 
 enum { ORDINARY_EXPONENT = 128, LARGEST_SHIFT = 1020 };
 
+enum { SIZE_OF_U, SIZE_OF_W, SIZE_OF_B, SIZE_OF_X, SIZE_OF_R, SIZES }; /* in the probes */
+
 static int shift_to_one(double size) {
   if (!isfinite(size) || size == 0) return 0;
   const int exponent = ilogb(size);
@@ -21,8 +23,8 @@ static void reject(pcgrr_column *column, const char *cause) {
 }
 
 static void accept_residual(pcgrr_solver *solver, pcgrr_column *column) {
-  const double b = column->probes[0], x = column->probes[1];
-  double r = column->probes[2];
+  const double b = column->probes[SIZE_OF_B], x = column->probes[SIZE_OF_X];
+  double r = column->probes[SIZE_OF_R];
   pcgrr_pass pass = pcgrr_pass_on(solver, column);
   if (!isfinite(x)) {
     reject(column, "the initial guess holds NaN or Inf; x was set to 0");
@@ -44,6 +46,12 @@ static void accept_residual(pcgrr_solver *solver, pcgrr_column *column) {
   pcgrr_pass_run(&pass);
 }
 
+static bool measure_norms(pcgrr_solver *solver, int count) {
+  static const pcgrr_vector VECTORS_IN_ORDER[] = {U, W, CALLER_B, X_BASE, R};
+  return pcgrr_norms_of(solver, VECTORS_IN_ORDER, count, 1U << SIZE_OF_X, T);
+}
+
+/* u and w are computed in the hope that the units are ordinary, which saves a reduction. */
 static bool first_residual(pcgrr_solver *solver) {
   FOR_ACTIVE (column, solver) {
     pcgrr_pass pass = pcgrr_pass_on(solver, column);
@@ -56,32 +64,38 @@ static bool first_residual(pcgrr_solver *solver) {
     pcgrr_combine(&pass, R, 1, CALLER_B, -1);
     pcgrr_pass_run(&pass);
   }
-  if (!pcgrr_norms_of(solver, (pcgrr_vector[]){CALLER_B, X_BASE, R}, 3, 1U << 1, T)) return false;
+  pcgrr_derive_u_w(solver);
+  if (!measure_norms(solver, SIZES)) return false;
   FOR_ACTIVE (column, solver) {
     accept_residual(solver, column);
   }
   return true;
 }
 
-/* Leaves |u| and |w| in the probes, and gives their largest ratios to |r|. */
-static bool measure_gains(pcgrr_solver *solver, double gains[2]) {
+static bool measure_again(pcgrr_solver *solver) {
   pcgrr_derive_u_w(solver);
-  if (!pcgrr_norms_of(solver, (pcgrr_vector[]){U, W}, 2, 0, T)) return false;
-  gains[0] = gains[1] = 0;
+  return measure_norms(solver, SIZE_OF_W + 1);
+}
+
+/* The shift that takes the largest ratio of u or w to r near 1. */
+static int shift_for_gain(const pcgrr_solver *solver, int size) {
+  double gain = 0;
   FOR_ACTIVE (column, solver) {
-    for (int k = 0; k < 2 && column->residual > 0; ++k)
-      gains[k] = fmax(gains[k], column->probes[k] / column->residual);
+    if (column->residual > 0) gain = fmax(gain, column->probes[size] / column->residual);
   }
-  return true;
+  return shift_to_one(gain);
 }
 
 static bool scale_operators(pcgrr_solver *solver) {
-  double gains[2];
-  if (!measure_gains(solver, gains)) return false;
-  solver->preconditioner_shift = shift_to_one(gains[0]);
-  if (solver->preconditioner_shift != 0 && !measure_gains(solver, gains)) return false;
-  solver->matrix_shift = shift_to_one(gains[1]);
-  return solver->matrix_shift == 0 || measure_gains(solver, gains);
+  bool r_changed = false;
+  FOR_ACTIVE (column, solver) {
+    r_changed |= column->b_shift != 0 || column->rhs_norm == 0;
+  }
+  if (r_changed && !measure_again(solver)) return false;
+  solver->preconditioner_shift = shift_for_gain(solver, SIZE_OF_U);
+  if (solver->preconditioner_shift != 0 && !measure_again(solver)) return false;
+  solver->matrix_shift = shift_for_gain(solver, SIZE_OF_W);
+  return solver->matrix_shift == 0 || measure_again(solver);
 }
 
 static void set_target(const pcgrr_solver *solver, pcgrr_column *column) {
@@ -89,7 +103,7 @@ static void set_target(const pcgrr_solver *solver, pcgrr_column *column) {
   const double references[] = {[PCGRR_REFERENCE_RHS] = column->rhs_norm,
                                [PCGRR_REFERENCE_INITIAL_RESIDUAL] = column->residual,
                                [PCGRR_REFERENCE_PRECONDITIONED_INITIAL_RESIDUAL] =
-                                   ldexp(column->probes[0], -solver->preconditioner_shift),
+                                   ldexp(column->probes[SIZE_OF_U], -solver->preconditioner_shift),
                                [PCGRR_REFERENCE_ONE] = ldexp(1, column->b_shift)};
   column->reference = references[options->reference];
   column->result->reference_norm = ldexp(column->reference, -column->b_shift);
@@ -147,9 +161,9 @@ void pcgrr_start(pcgrr_solver *solver) {
   memset(solver->sums, 0, (FLAGS + (size_t)solver->column_count * MOST_SUMS) * sizeof(double));
   if (!first_residual(solver) || !scale_operators(solver)) return;
   FOR_ACTIVE (column, solver) {
-    if (!isfinite(column->probes[0])) {
+    if (!isfinite(column->probes[SIZE_OF_U])) {
       reject(column, "the preconditioner gave NaN or Inf");
-    } else if (!isfinite(column->probes[1])) {
+    } else if (!isfinite(column->probes[SIZE_OF_W])) {
       reject(column, "the operator gave NaN or Inf");
     } else {
       start_column(solver, column);
