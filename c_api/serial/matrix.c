@@ -97,7 +97,8 @@ pcgrr_error pcgrr_serial_matrix_create(const pcgrr_csr *csr, pcgrr_serial_matrix
                                        char *message) {
   if (!matrix) return pcgrr_fail(message, PCGRR_ERROR_ARGUMENT, "matrix is NULL");
   *matrix = NULL;
-  const pcgrr_error error = pcgrr_csr_check(csr, csr ? csr->rows : 0, message);
+  if (!csr) return pcgrr_csr_check(csr, 0, message);
+  const pcgrr_error error = pcgrr_csr_check(csr, csr->rows, message);
   if (error) return error;
   pcgrr_serial_matrix *made = calloc(1, sizeof *made);
   if (!made || !fill(made, csr)) {

@@ -62,7 +62,7 @@ def run(plan: Plan, command: list[str], threads: int) -> Race:
 
 def load(path: Path) -> list[Race]:
     stored = json.loads(path.read_text()) if path.exists() else []
-    return [Race(**{**race, "samples": [Sample(**sample) for sample in race["samples"]]}) for race in stored]
+    return [Race(samples=[Sample(**sample) for sample in race.pop("samples")], **race) for race in stored]
 
 
 def main() -> None:

@@ -14,6 +14,7 @@ TARGETS = {("large", 0): (1.4, 1.1, 2.1), ("small", 0): (2.5, 1.5, 3.0), ("small
 # Read and written by the fused pass and the product; the packed matrix adds 8.5 bytes an entry or more.
 DOUBLES_PER_ROW = {"none": 15, "jacobi": 17}
 PAPERS_CORES, MOST_CORES = 240, 100000
+NOT_FINITE = 1e300  # the racing program's stand-in, as JSON has no infinity
 
 Curves = dict[str, list[tuple[float, float]]]
 
@@ -52,11 +53,15 @@ def by_solver(title: str, note: str, columns: dict[str, dict[str, str]]) -> list
     return table(title, note, ["solver", *columns], ([name, *(column.get(name, "") for column in columns.values())] for name in solvers))
 
 
+def failure(sample: Sample) -> str:
+    return "broke down" if sample.residual >= NOT_FINITE else f"no: {sample.residual:.0e}"
+
+
 def solve_columns(races: list[Race], target: float) -> dict[str, dict[str, str]]:
     columns = {}
     for race in races:
         if goal := race.goal(target):
-            column = {name: timing(s, 1e3 * s.median) if s.reached else f"no: {s.residual:.0e}" for name, s in goal.items()}
+            column = {name: timing(s, 1e3 * s.median) if s.reached else failure(s) for name, s in goal.items()}
             best = min((s.median for s in goal.values() if s.solver != OURS and s.reached), default=0)
             column["**best peer over pcgrr**"] = f"**{best / goal[OURS].median:.2f}**" if best else "no peer"
             column["pcgrr's residual"] = f"{goal[OURS].residual:.1e}"

@@ -14,7 +14,7 @@ from typing import Any
 
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parent.parent
-VARIANTS = {
+VARIANTS: dict[str, list[str]] = {
     "CG": ["--method", "cg"],
     "CG-CG": ["--method", "cg-cg"],
     "p-CG": ["--method", "p-cg"],
