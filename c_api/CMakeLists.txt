@@ -1,7 +1,7 @@
 set(sources
     support.c
-    driver/breakdown.c driver/iterate.c driver/iterates.c driver/lanczos.c driver/options.c
-    driver/results.c driver/solver.c driver/start.c driver/stopping.c driver/workspace.c
+    driver/breakdown.c driver/fallback.c driver/iterate.c driver/iterates.c driver/lanczos.c
+    driver/options.c driver/results.c driver/solver.c driver/start.c driver/stopping.c driver/workspace.c
     gap/calibrated.c gap/published.c gap/recurrences.c
     kernels/avx2.c kernels/avx512.c kernels/baseline.c kernels/dispatch.c
     linear/collective.c linear/csr.c linear/factors.c linear/packing.c linear/pass.c linear/product.c

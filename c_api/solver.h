@@ -58,12 +58,15 @@ typedef struct pcgrr_watch {
   double check_below;     /* |r| at which to look next */
   double check_gap_ratio; /* or the estimate of gap / |r| at which to */
   double check_above;     /* or |r| at which to, should it grow */
+  double peak;            /* the largest |r| so far */
+  double last_gap;        /* at the last look */
   double cycle_start;     /* the true residual at the last restart */
   int64_t deadline;       /* when to give up a slow approach to the floor; 0 until it is near */
   int extensions;         /* of the deadline */
   int idle_cycles;        /* restarts in a row that gained little */
   bool polishing;         /* it has been restarted at the floor */
-  bool near_floor;        /* rounding has made up much of a true residual */
+  bool has_drifted;       /* rounding has made up much of a true residual */
+  bool near_floor;        /* and of a small one */
 } pcgrr_watch;
 
 /* What the caller's x holds. */
@@ -92,6 +95,8 @@ typedef struct pcgrr_column {
   int64_t age;                    /* steps since the last restart */
   bool replace;                   /* the step ends with a replacement */
   double true_residual, true_gap; /* of this iterate; NaN until computed */
+
+  int lapses; /* directions that were far from conjugate to the one before */
 
   pcgrr_calibrated calibrated;
   pcgrr_published published;
@@ -122,6 +127,7 @@ struct pcgrr_solver {
   pcgrr_options options;
   pcgrr_operator matrix, preconditioner;
   const pcgrr_recurrences *method;
+  bool seeks_floor; /* it restarts at the floor, which the paper's methods do not */
   pcgrr_folding folding;
   int matrix_shift, preconditioner_shift; /* each works at 2^shift times its size */
   int chunks;

@@ -7,6 +7,8 @@
 /* workspace.c */
 void pcgrr_reserve(pcgrr_solver *solver, int64_t rows, int columns);
 void pcgrr_release(pcgrr_solver *solver);
+/* Points each column to its places in the reduction, which depend on the method. */
+void pcgrr_place_sums(pcgrr_solver *solver);
 void pcgrr_find_entries(pcgrr_solver *solver, pcgrr_vector vector);
 
 /* start.c: chooses the working units, and computes r, u and w. */
@@ -19,6 +21,7 @@ void pcgrr_iterate(pcgrr_solver *solver);
 bool pcgrr_judge(pcgrr_solver *solver);
 bool pcgrr_judge_troubled(pcgrr_solver *solver);
 void pcgrr_watch_from(pcgrr_column *column, double true_residual);
+bool pcgrr_may_be_floor(const pcgrr_column *column, double residual);
 /* Gives every column that ended without a verdict on x the best iterate known. */
 void pcgrr_settle(pcgrr_solver *solver);
 
@@ -26,6 +29,12 @@ void pcgrr_settle(pcgrr_solver *solver);
 bool pcgrr_is_usable(const pcgrr_solver *solver, double quadratic_form);
 /* Ends the troubled columns for which the operators are to blame. */
 void pcgrr_diagnose(pcgrr_solver *solver);
+
+/* fallback.c */
+/* Sets beta to 0, and counts a lapse, if the old direction is of no more use. */
+void pcgrr_check_conjugacy(const pcgrr_solver *solver, pcgrr_column *column);
+/* True if it restarted the solve as classical CG. */
+bool pcgrr_fall_back(pcgrr_solver *solver);
 
 /* iterates.c */
 /* Adds to a pass: out = the iterate, in the caller's units. */

@@ -100,6 +100,7 @@ static void call_monitor(pcgrr_solver *solver) {
 static bool aim(pcgrr_solver *solver) {
   FOR_ACTIVE (column, solver) {
     column->beta = column->age > 0 ? column->gamma / column->gamma_old : 0;
+    pcgrr_check_conjugacy(solver, column);
   }
   solver->method->aim(solver);
   bool usable = true;
@@ -136,6 +137,7 @@ static void step(pcgrr_solver *solver) {
     ++column->age;
     column->result->iterations = solver->iteration;
     column->result->replacements += column->replace;
+    column->result->classical_iterations += solver->method == &pcgrr_classical;
     column->result->true_gap = NAN;
     pcgrr_report_true_residual(column, NAN);
   }
@@ -149,7 +151,8 @@ static void rebuild(pcgrr_solver *solver) {
 
 /* Decides who goes on, and tells the monitor. True if a column was restarted. */
 static bool review(pcgrr_solver *solver) {
-  const bool restarted = pcgrr_judge(solver);
+  bool restarted = pcgrr_judge(solver);
+  restarted |= pcgrr_fall_back(solver);
   if (solver->told_to_stop) finish_all(solver, PCGRR_STOPPED);
   if (solver->iteration >= solver->options.max_iterations) finish_all(solver, PCGRR_MAX_ITERATIONS);
   if (!any_active(solver)) pcgrr_settle(solver);
@@ -171,6 +174,7 @@ void pcgrr_iterate(pcgrr_solver *solver) {
     if (!restarted && any_active(solver) && !aim(solver)) {
       pcgrr_diagnose(solver);
       restarted = pcgrr_judge_troubled(solver);
+      restarted |= pcgrr_fall_back(solver);
     }
     if (solver->halted || !any_active(solver)) break;
     if (restarted) {

@@ -23,8 +23,8 @@ void pcgrr_save_iterate(pcgrr_solver *solver, pcgrr_column *column, double resid
 void pcgrr_checkpoint(pcgrr_solver *solver) {
   enum { SOON = 8, LATE = 32, MAY_OVERFLOW = -600 };
   FOR_ACTIVE (column, solver) {
-    /* Near the floor |r| is not to be believed, and only a true residual replaces the saved x. */
-    if (column->watch.near_floor || column->x_shift < MAY_OVERFLOW) continue;
+    /* Once |r| is not to be believed, only a true residual replaces the saved x. */
+    if (column->watch.has_drifted || column->x_shift < MAY_OVERFLOW) continue;
     const int64_t waited = solver->iteration - column->saved.iteration;
     const double gain = column->saved.residual / column->residual;
     const bool first = column->saved.iteration == 0;

@@ -74,6 +74,8 @@ void pcgrr_summarize(const pcgrr_solver *solver, pcgrr_result *summary) {
     if (one->status > solver->results[worst].status) worst = c;
     if (one->iterations > summary->iterations) summary->iterations = one->iterations;
     if (one->replacements > summary->replacements) summary->replacements = one->replacements;
+    if (one->classical_iterations > summary->classical_iterations)
+      summary->classical_iterations = one->classical_iterations;
     summary->residual_norm = worse(summary->residual_norm, one->residual_norm);
     summary->relative_residual = worse(summary->relative_residual, one->relative_residual);
     summary->recursive_residual = worse(summary->recursive_residual, one->recursive_residual);

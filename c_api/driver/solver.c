@@ -75,6 +75,7 @@ static pcgrr_error read_arguments(pcgrr_solver *solver, const pcgrr_operator *ma
   if (solver->vectors[CALLER_B] == solver->vectors[CALLER_X])
     return pcgrr_fail(message, BAD, "x aliases b");
   solver->method = choose_method(&solver->options);
+  solver->seeks_floor = solver->method == &pcgrr_pipelined_calibrated;
   const bool folds = solver->preconditioner.diagonal && solver->backend.entries;
   solver->folding = !preconditioner ? FOLD_IDENTITY : folds ? FOLD_DIAGONAL : FOLD_NOTHING;
   return PCGRR_OK;

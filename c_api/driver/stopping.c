@@ -17,6 +17,14 @@ static const double PLAUSIBLE_FLOOR = 1e-3;
 
 enum { TRIES_NEAR_TARGET = 3, TRIES_IN_TROUBLE = 8, POLISHING_STEPS = 8, POLISHING_SHARE = 32 };
 
+static double size_of_problem(const pcgrr_column *column) {
+  return fmax(column->rhs_norm, column->initial_residual);
+}
+
+bool pcgrr_may_be_floor(const pcgrr_column *column, double residual) {
+  return residual <= PLAUSIBLE_FLOOR * size_of_problem(column);
+}
+
 void pcgrr_watch_from(pcgrr_column *column, double true_residual) {
   pcgrr_watch *watch = &column->watch;
   if (watch->near_floor) {
@@ -79,7 +87,7 @@ static bool deserves_restart(const pcgrr_solver *solver, pcgrr_column *column) {
   const double reached = column->true_residual;
   const bool claimed = column->target > 0 && column->residual <= column->target;
   const bool broke_early = column->troubled && !watch->near_floor;
-  if (!solver->method->grouped && !claimed && !broke_early) return false;
+  if (!solver->seeks_floor && !claimed && !broke_early) return false;
   watch->idle_cycles = reached < WORTHWHILE * watch->cycle_start ? 0 : watch->idle_cycles + 1;
   watch->cycle_start = fmin(watch->cycle_start, reached);
   if (broke_early) return watch->idle_cycles < TRIES_IN_TROUBLE;
@@ -95,7 +103,15 @@ static void keep_if_better(pcgrr_solver *solver, pcgrr_column *column) {
     pcgrr_save_iterate(solver, column, column->true_residual, true);
   } else if (column->true_residual < FLOOR_RATIO * best) {
     saved->gap = fmax(saved->gap, column->true_gap);
+    if (shares_gap) saved->residual = fmax(saved->residual, column->true_gap);
   }
+}
+
+/* An outlying eigenvalue makes |r| leap too, but the gap then grows only by the leap's rounding. */
+static bool has_diverged(const pcgrr_column *column) {
+  const double best = column->saved.residual, gap = column->true_gap;
+  return column->residual > GROWTH * best && GROWTH * gap > best &&
+         gap > 2 * column->watch.last_gap + FLOOR_SPREAD * ROUNDOFF * column->watch.peak;
 }
 
 /* Acts on a column's fresh true residual. True if it restarted the column. */
@@ -110,12 +126,15 @@ static bool decide(pcgrr_solver *solver, pcgrr_column *column) {
     conclude(column, PCGRR_CONVERGED, reached);
     return false;
   }
-  if (r > GROWTH * column->saved.residual && GROWTH * gap > column->saved.residual) {
+  if (has_diverged(column)) {
     pcgrr_finish(column, PCGRR_SINGULAR, NULL);
     return false;
   }
+  column->watch.last_gap = gap;
   keep_if_better(solver, column);
-  column->watch.near_floor |= FLOOR_RATIO * FLOOR_RATIO * gap >= r;
+  const bool is_mostly_gap = FLOOR_RATIO * FLOOR_RATIO * gap >= r;
+  column->watch.has_drifted |= is_mostly_gap;
+  column->watch.near_floor |= is_mostly_gap && pcgrr_may_be_floor(column, gap);
 
   const bool overdue = is_overdue(column), at_floor = column->saved.residual <= FLOOR_RATIO * gap;
   /* Each deadline that passes near the floor lowers what counts as near enough. */
@@ -150,6 +169,7 @@ static bool decide(pcgrr_solver *solver, pcgrr_column *column) {
 bool pcgrr_judge(pcgrr_solver *solver) {
   bool any_due = false, restarted = false;
   FOR_ACTIVE (column, solver) {
+    column->watch.peak = fmax(column->watch.peak, column->residual);
     any_due |= solver->options.track_true_residual || is_due(column);
   }
   if (!any_due || !pcgrr_evaluate(solver, D)) return false;
@@ -178,7 +198,7 @@ bool pcgrr_judge_troubled(pcgrr_solver *solver) {
    on its way keeps its last iterate. */
 static bool keeps_last_iterate(const pcgrr_column *column) {
   const pcgrr_status status = column->result->status;
-  return (status == PCGRR_MAX_ITERATIONS || status == PCGRR_STOPPED) && !column->watch.near_floor;
+  return (status == PCGRR_MAX_ITERATIONS || status == PCGRR_STOPPED) && !column->watch.has_drifted;
 }
 
 static void settle_column(pcgrr_solver *solver, pcgrr_column *column) {
@@ -193,9 +213,8 @@ static void settle_column(pcgrr_solver *solver, pcgrr_column *column) {
   /* A consistent singular system diverges too, once it has reached its floor; an inconsistent one
      may seem to stagnate. What tells them apart is whether rounding explains the best residual. */
   if (status == PCGRR_SINGULAR || status == PCGRR_STAGNATED) {
-    const double size = fmax(column->rhs_norm, column->initial_residual);
-    const double rounding = fmax(column->saved.gap, ROUNDOFF * size);
-    const bool at_floor = best <= FLOOR_SPREAD * rounding && best <= PLAUSIBLE_FLOOR * size;
+    const double rounding = fmax(column->saved.gap, ROUNDOFF * size_of_problem(column));
+    const bool at_floor = best <= FLOOR_SPREAD * rounding && pcgrr_may_be_floor(column, best);
     status = at_floor ? PCGRR_STAGNATED : PCGRR_SINGULAR;
   }
   conclude(column, meets_target(solver, column, best) ? PCGRR_CONVERGED : status, best);

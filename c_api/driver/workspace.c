@@ -47,6 +47,12 @@ void pcgrr_find_entries(pcgrr_solver *solver, pcgrr_vector vector) {
   }
 }
 
+void pcgrr_place_sums(pcgrr_solver *solver) {
+  FOR_COLUMNS (column, solver) {
+    column->sums = solver->sums + FLAGS + (ptrdiff_t)column->index * solver->method->sums;
+  }
+}
+
 void pcgrr_reserve(pcgrr_solver *solver, int64_t rows, int columns) {
   if (rows != solver->rows || columns != solver->column_count) pcgrr_release(solver);
   if (solver->error) return;
@@ -64,13 +70,13 @@ void pcgrr_reserve(pcgrr_solver *solver, int64_t rows, int columns) {
         (pcgrr_column){.result = &solver->results[c],
                        .index = c,
                        .active = true,
-                       .sums = solver->sums + FLAGS + (ptrdiff_t)c * solver->method->sums,
                        .probes = solver->probes + FLAGS + (ptrdiff_t)c * PROBES,
                        .lanczos = solver->options.estimate_condition
                                       ? solver->lanczos + (ptrdiff_t)c * LANCZOS_CAPACITY
                                       : NULL};
     pcgrr_result_init(&solver->results[c], PCGRR_RUNNING, NULL);
   }
+  pcgrr_place_sums(solver);
 
   const pcgrr_backend *backend = &solver->backend;
   for (pcgrr_vector k = R; k < OWNED_VECTORS && !solver->error; ++k) {

@@ -83,10 +83,11 @@ typedef struct pcgrr_result {
   pcgrr_status status;
   int64_t iterations;
   int64_t replacements;
-  double residual_norm;      /* |b - Ax|, computed afresh */
-  double relative_residual;  /* the same over the reference norm, as are the next three */
-  double recursive_residual; /* |r| */
-  double estimated_gap;      /* the estimate of |b - Ax - r| */
+  int64_t classical_iterations; /* those that were classical CG; see docs/method.md */
+  double residual_norm;         /* |b - Ax|, computed afresh */
+  double relative_residual;     /* the same over the reference norm, as are the next three */
+  double recursive_residual;    /* |r| */
+  double estimated_gap;         /* the estimate of |b - Ax - r| */
   double true_gap;
   double reference_norm;
   double condition_estimate;        /* of the preconditioned operator */

@@ -27,6 +27,7 @@ function(pcgrr_add_public_tests suffix core)
   pcgrr_add_core_test(core_hard_systems${suffix} ${core} SOURCES serial_door.c LIBRARIES pcgrr_hard_systems)
   pcgrr_add_core_test(core_conformance${suffix} ${core} SOURCES serial_conformance.c LIBRARIES pcgrr_conformance)
   pcgrr_add_core_test(core_properties${suffix} ${core} SOURCES properties.c)
+  pcgrr_add_core_test(core_outliers${suffix} ${core} SOURCES outliers.c)
 endfunction()
 
 pcgrr_add_public_tests("" pcgrr::pcgrr)

@@ -95,8 +95,14 @@ TEST(penalty_boundaries_are_solved) {
   test_system system = grid_system(60, 1, false, 1);
   *entry_at(&system, 0, 0) = *entry_at(&system, 59, 59) = 1e30;
   for (int64_t i = 0; i < system.n; ++i) system.b[i] = i % 59 ? 2 : 0;
-  expect(&system, PCGRR_PRECONDITIONER_JACOBI, PCGRR_CONVERGED);
-  for (int i = 0; i < 60; ++i) assert_at_most(fabs(system.x[i] - i * (59 - i)), 1e-4);
+  const bool is_default =
+      base.method == PCGRR_METHOD_P_CG_RR && base.criterion == PCGRR_CRITERION_CALIBRATED;
+  for (int k = 0; k <= is_default; ++k) {
+    clear_guess(&system);
+    expect(&system, k ? PCGRR_PRECONDITIONER_NONE : PCGRR_PRECONDITIONER_JACOBI, PCGRR_CONVERGED);
+    assert_at_most(result.iterations, 4 * system.n);
+    for (int i = 0; i < 60; ++i) assert_at_most(fabs(system.x[i] - i * (59 - i)), 1e-4);
+  }
   free_system(&system);
 }
 

@@ -19,6 +19,7 @@ class Options(CommandTest):
         self.assertAlmostEqual(report["relative_residual"] / poisson_residual(20, self.solution()), 1, places=4)
         self.assertAlmostEqual(report["condition_estimate"], 178, delta=3)
         self.assertLessEqual({"iterations", "replacements", "solve_seconds"}, set(report))
+        self.assertEqual(report["classical_iterations"], 0)
 
     def test_the_summary_help_and_version_are_printed_once(self):
         for words, text in ((["--poisson", 5], b"converged"), (["--help"], b"usage: pcgrr"), (["--version"], b"pcgrr 0.")):

@@ -18,6 +18,9 @@ void print_summary(const job *run, const arguments *given, const problem *system
          result->message);
   printf("iterations    %lld, with %lld replacement%s\n", (long long)result->iterations,
          (long long)result->replacements, result->replacements == 1 ? "" : "s");
+  if (result->classical_iterations > 0 && given->options.method != PCGRR_METHOD_CG)
+    printf("              %lld of them by classical CG, as pipelining failed on this system\n",
+           (long long)result->classical_iterations);
   printf("residual      %.3e (true, relative)\n", result->relative_residual);
   if (isfinite(result->condition_estimate))
     printf("condition     %.3e (estimated, preconditioned)\n", result->condition_estimate);
@@ -60,6 +63,7 @@ static void open_result(const pcgrr_result *result) {
   printf("{\"status\": \"%s\"", pcgrr_status_name(result->status));
   put_number("iterations", (double)result->iterations);
   put_number("replacements", (double)result->replacements);
+  put_number("classical_iterations", (double)result->classical_iterations);
   put_number("relative_residual", result->relative_residual);
   put_number("residual_norm", result->residual_norm);
   put_number("condition_estimate", result->condition_estimate);
