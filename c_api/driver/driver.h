@@ -21,7 +21,8 @@ void pcgrr_iterate(pcgrr_solver *solver);
 bool pcgrr_judge(pcgrr_solver *solver);
 bool pcgrr_judge_troubled(pcgrr_solver *solver);
 void pcgrr_watch_from(pcgrr_column *column, double true_residual);
-bool pcgrr_may_be_floor(const pcgrr_column *column, double residual);
+/* Whether the residual of the saved iterate is at the floor. */
+bool pcgrr_rounding_explains(const pcgrr_column *column, double residual);
 /* Gives every column that ended without a verdict on x the best iterate known. */
 void pcgrr_settle(pcgrr_solver *solver);
 

@@ -24,7 +24,7 @@ void pcgrr_check_conjugacy(const pcgrr_solver *solver, pcgrr_column *column) {
 static bool was_defeated(const pcgrr_column *column) {
   const pcgrr_status status = column->result->status;
   return !column->settled && (status == PCGRR_SINGULAR || status == PCGRR_STAGNATED) &&
-         !pcgrr_may_be_floor(column, column->saved.residual);
+         !pcgrr_rounding_explains(column, column->saved.residual);
 }
 
 static bool is_needed(const pcgrr_solver *solver) {
@@ -60,6 +60,7 @@ bool pcgrr_fall_back(pcgrr_solver *solver) {
   }
   if (!pcgrr_evaluate(solver, D)) return false;
   FOR_ACTIVE (column, solver) {
+    column->true_gap = column->saved.gap; /* the old r may belong to another iterate */
     if (column->true_residual < column->saved.residual)
       pcgrr_save_iterate(solver, column, column->true_residual, true);
     column->published.method = PCGRR_METHOD_CG;

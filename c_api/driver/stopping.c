@@ -21,8 +21,13 @@ static double size_of_problem(const pcgrr_column *column) {
   return fmax(column->rhs_norm, column->initial_residual);
 }
 
-bool pcgrr_may_be_floor(const pcgrr_column *column, double residual) {
+static bool may_be_floor(const pcgrr_column *column, double residual) {
   return residual <= PLAUSIBLE_FLOOR * size_of_problem(column);
+}
+
+bool pcgrr_rounding_explains(const pcgrr_column *column, double residual) {
+  const double rounding = fmax(column->saved.gap, ROUNDOFF * size_of_problem(column));
+  return residual <= FLOOR_SPREAD * rounding && may_be_floor(column, residual);
 }
 
 void pcgrr_watch_from(pcgrr_column *column, double true_residual) {
@@ -108,9 +113,11 @@ static void keep_if_better(pcgrr_solver *solver, pcgrr_column *column) {
 }
 
 /* An outlying eigenvalue makes |r| leap too, but the gap then grows only by the leap's rounding. */
-static bool has_diverged(const pcgrr_column *column) {
+static bool has_diverged(const pcgrr_solver *solver, const pcgrr_column *column) {
   const double best = column->saved.residual, gap = column->true_gap;
-  return column->residual > GROWTH * best && GROWTH * gap > best &&
+  /* The verdict on classical CG is final, so it waits until the gap nearly rules out a better x. */
+  const double suspect_gap = best / (solver->method == &pcgrr_classical ? 10 : GROWTH);
+  return column->residual > GROWTH * best && gap > suspect_gap &&
          gap > 2 * column->watch.last_gap + FLOOR_SPREAD * ROUNDOFF * column->watch.peak;
 }
 
@@ -126,7 +133,7 @@ static bool decide(pcgrr_solver *solver, pcgrr_column *column) {
     conclude(column, PCGRR_CONVERGED, reached);
     return false;
   }
-  if (has_diverged(column)) {
+  if (has_diverged(solver, column)) {
     pcgrr_finish(column, PCGRR_SINGULAR, NULL);
     return false;
   }
@@ -134,7 +141,7 @@ static bool decide(pcgrr_solver *solver, pcgrr_column *column) {
   keep_if_better(solver, column);
   const bool is_mostly_gap = FLOOR_RATIO * FLOOR_RATIO * gap >= r;
   column->watch.has_drifted |= is_mostly_gap;
-  column->watch.near_floor |= is_mostly_gap && pcgrr_may_be_floor(column, gap);
+  column->watch.near_floor |= is_mostly_gap && may_be_floor(column, gap);
 
   const bool overdue = is_overdue(column), at_floor = column->saved.residual <= FLOOR_RATIO * gap;
   /* Each deadline that passes near the floor lowers what counts as near enough. */
@@ -212,11 +219,8 @@ static void settle_column(pcgrr_solver *solver, pcgrr_column *column) {
   pcgrr_status status = column->result->status;
   /* A consistent singular system diverges too, once it has reached its floor; an inconsistent one
      may seem to stagnate. What tells them apart is whether rounding explains the best residual. */
-  if (status == PCGRR_SINGULAR || status == PCGRR_STAGNATED) {
-    const double rounding = fmax(column->saved.gap, ROUNDOFF * size_of_problem(column));
-    const bool at_floor = best <= FLOOR_SPREAD * rounding && pcgrr_may_be_floor(column, best);
-    status = at_floor ? PCGRR_STAGNATED : PCGRR_SINGULAR;
-  }
+  if (status == PCGRR_SINGULAR || status == PCGRR_STAGNATED)
+    status = pcgrr_rounding_explains(column, best) ? PCGRR_STAGNATED : PCGRR_SINGULAR;
   conclude(column, meets_target(solver, column, best) ? PCGRR_CONVERGED : status, best);
 }
 

@@ -57,6 +57,19 @@ TEST(the_default_reaches_the_floor_of_classical_cg) {
   }
 }
 
+/* On its way |r| rises far above its best, as it does for a singular system. */
+TEST(huge_jumps_are_not_taken_for_singularity) {
+  for (int seed = 0; seed < seeds; ++seed) {
+    seed_random((uint64_t)seed * 131);
+    bench b = set_up(grid_system(40, 37, false, pow(10, 6 + 4 * uniform())), true);
+    b.options.tolerance = 1e-3;
+    assert_int_equal(solve_on(&b), PCGRR_OK);
+    assert_status(b.result, PCGRR_CONVERGED);
+    assert_at_most(true_residual(&b.system, 0), b.options.tolerance);
+    tear_down(&b);
+  }
+}
+
 TEST(converged_is_never_false) {
   int converged = 0, stagnated = 0;
   for (int k = 0; k < seeds * VARIANTS; ++k) {
@@ -145,7 +158,9 @@ int main(int argc, char **argv) {
   if (argc > 1) seeds = (int)strtol(argv[1], NULL, 10);
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(the_default_reaches_the_floor_of_classical_cg),
-      cmocka_unit_test(converged_is_never_false), cmocka_unit_test(powers_of_two_change_no_count),
+      cmocka_unit_test(huge_jumps_are_not_taken_for_singularity),
+      cmocka_unit_test(converged_is_never_false),
+      cmocka_unit_test(powers_of_two_change_no_count),
       cmocka_unit_test(the_default_estimate_is_within_a_factor_of_10),
       cmocka_unit_test(the_published_estimates_are_within_a_factor_of_1000_on_its_laplacian)};
   return cmocka_run_group_tests(tests, NULL, NULL);
