@@ -11,4 +11,4 @@ set grid
 curves = STATS_columns > 5 ? "recursive_residual estimated_gap true_residual true_gap" : "recursive_residual estimated_gap"
 colours = "#1f77b4 #777777 #d62728 #000000"
 plot for [k = 1:words(curves)] ARG1 using "iteration":(column("rhs") == 1 ? column(word(curves, k)) : NaN) \
-  with lines linewidth 1.5 dashtype (k == 2 ? 2 : 1) linecolor rgb word(colours, k) title word(curves, k) noenhanced
+  with lines linewidth 1.5 dashtype 1 + (k == 2) linecolor rgb word(colours, k) title word(curves, k) noenhanced

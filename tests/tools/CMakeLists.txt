@@ -12,7 +12,7 @@ foreach(ranks 1 2)
 endforeach()
 
 find_program(PCGRR_PYTHON python3)
-foreach(case files.Files files.Samples command.Options command.Outputs command.PapersCount)
+foreach(case files.Files files.Samples command.Options command.Outputs command.Plot command.PapersCount)
   string(REPLACE "." ";" parts ${case})
   list(POP_FRONT parts file class)
   if(NOT PCGRR_PYTHON)

@@ -5,9 +5,12 @@ import json
 import os
 import pty
 import resource
+import shutil
 import signal
 import subprocess
+import sys
 import unittest
+from pathlib import Path
 
 from harness import ARRAY, GENERAL, PCGRR, CommandTest, launcher, poisson_residual
 
@@ -138,6 +141,18 @@ class Outputs(CommandTest):
         self.assertLessEqual(poisson_residual(400, self.solution()), 1e-8)
 
 
+class Plot(CommandTest):
+    def test_a_history_is_drawn_with_and_without_the_true_residual(self):
+        script = Path(__file__).resolve().parents[2] / "tools/plot-history.gp"
+        pictures = []
+        for words in ([], ["--true-residual"]):
+            self.report("--poisson", 20, "--history", "h.csv", *words)
+            subprocess.run(["gnuplot", "-c", script, "h.csv", "h.png"], cwd=self.folder, check=True)
+            pictures.append((self.folder / "h.png").read_bytes())
+            self.assertEqual(pictures[-1][:4], b"\x89PNG")
+        self.assertNotEqual(*pictures)
+
+
 class PapersCount(CommandTest):
     def test_a_million_unknowns_take_1474_iterations(self):
         report = self.report("--poisson", 1000, "--precond", "none", "--tol", 1e-6, "--output", "x.mtx", ranks=2)
@@ -146,4 +161,6 @@ class PapersCount(CommandTest):
 
 
 if __name__ == "__main__":
+    if "Plot" in sys.argv and not shutil.which("gnuplot"):
+        raise SystemExit(77)
     unittest.main()

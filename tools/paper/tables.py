@@ -120,6 +120,12 @@ def draw(runner: Runner, system: list[str], title: str, picture: Path) -> None:
     subprocess.run(["gnuplot"], input="\n".join(script), text=True, check=True)
 
 
+def draw_for_readme(runner: Runner, picture: Path) -> None:
+    history = str(runner.scratch / "readme.csv")
+    runner.solve(["--poisson", "200", "--tol", "0", "--history", history, "--true-residual"])
+    subprocess.run(["gnuplot", "-c", str(ROOT / "tools/plot-history.gp"), history, str(picture)], check=True)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--command", required=True, help="the pcgrr command")
@@ -135,6 +141,7 @@ def main() -> None:
                 "## Table 1, from x0 = 0", "", *laplacians(runner, "zero"), "",
                 "## Table 1, from a random x0", "", *laplacians(runner, "random"), "", "## Table 2", ""]
         draw(runner, ["--poisson", "50", "--precond", "none"], "lapl50", given.output / "lapl50.png")
+        draw_for_readme(runner, given.output / "history.png")
         pictures = ["![lapl50](lapl50.png)"]
         if given.matrices.is_dir():
             page += matrices(runner, given.matrices)
