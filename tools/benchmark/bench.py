@@ -39,7 +39,8 @@ def plans(matrices: Path, thorough: bool) -> Iterator[Plan]:
     yield Plan("sweep", "poisson:102", "none", "all", 3, [f"150@{latency}" for latency in SWEEP])
     for system, shift in {"stencil:64": 0.0, **files}.items():
         yield Plan("others", system, "jacobi", "all", 3, to_residuals)
-        yield Plan("others", system, "ilu", "all", 3, to_residuals if thorough else to_residuals[:1], shift)
+        # The short solves with ILU are the closest races, so noise matters most in them.
+        yield Plan("others", system, "ilu", "all", 13 if system in files else 3, to_residuals if thorough else to_residuals[:1], shift)
     for system in ["poisson:102", "poisson:1000", "stencil:64", *files]:
         yield Plan("many-rhs", system, "jacobi", "rhs", 3, ["60@0" if system == "poisson:1000" else "100@0"])
     for side in (1000, 2000, 3163):

@@ -129,8 +129,10 @@ def model_section(sweep: Race, large: Race, folder: Path) -> list[str]:
 
 def processor() -> str:
     info = Path("/proc/cpuinfo")
-    names = [line.split(":")[1].strip() for line in info.read_text().splitlines() if line.startswith("model name")] if info.exists() else []
-    return f"{len(names)} x {names[0]}" if names else platform.machine()
+    text = info.read_text() if info.exists() else ""
+    names = [line.split(":")[1].strip() for line in text.splitlines() if line.startswith("model name")]
+    vectors = " (AVX-512)" if " avx512f" in text else " (AVX2)" if " avx2" in text else ""
+    return f"{len(names)} x {names[0]}{vectors}" if names else platform.machine()
 
 
 def write(races: list[Race], launcher: str, folder: Path) -> None:
