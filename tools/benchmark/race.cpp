@@ -110,10 +110,12 @@ void findIterations(Entry& entry, double target, int limit, bool verifies) {
   entry.limit = outcome.residual > target ? 0
                 : isOurs(*entry.fastest)  ? kLimit
                                           : outcome.iterations;
-  // Variants count iterations differently.
-  for (int tries = 0; tries < 3 && entry.limit > 0 && !isOurs(*entry.fastest) && verifies;
-       ++tries, ++entry.limit)
-    if (entry.fastest->solve(kNever, entry.limit).residual <= target) break;
+  if (entry.limit == 0 || isOurs(*entry.fastest) || !verifies) return;
+  // Variants count and round differently. If the fastest stays short, the one that arrived runs.
+  for (int tries = 0; tries < 12; ++tries, ++entry.limit)
+    if (entry.fastest->solve(kNever, entry.limit).residual <= target) return;
+  entry.fastest = entry.onResidual;
+  entry.tolerance = tolerance;
 }
 
 std::string toJson(const Entry& entry, double target, double peak) {
