@@ -94,6 +94,23 @@ static void fail_each_call(bench *b) {
   assert_true(calls > 50);
 }
 
+static void fail_each_call_of(bench *b, bool fast) {
+  pcgrr_operator inner[2];
+  make_operators_fallible(b, inner);
+  b->backend = (pcgrr_backend){.size = sizeof b->backend,
+                               .shape = shape,
+                               .create = create,
+                               .destroy = destroy,
+                               .combine = combine,
+                               .dot = dot,
+                               .sum_start = sum_start,
+                               .sum_finish = sum_finish,
+                               .entries = fast ? entries : NULL,
+                               .run = run,
+                               .threads = 2};
+  fail_each_call(b);
+}
+
 TEST(every_vtable_call_may_fail) {
   for (int k = 0; k < 2 * VARIANTS + 1; ++k) {
     const bool threaded = k == 2 * VARIANTS;
@@ -101,20 +118,21 @@ TEST(every_vtable_call_may_fail) {
     if (threaded) b.options.tolerance = 0.9;
     for (int64_t i = 0; threaded && i < 2 * b.system.n; ++i) b.system.b[i] = i % 2 ? 1 : -0.8;
     if (!threaded) b.options = variant_options(k / 2);
-    pcgrr_operator inner[2];
-    make_operators_fallible(&b, inner);
-    b.backend = (pcgrr_backend){.size = sizeof b.backend,
-                                .shape = shape,
-                                .create = create,
-                                .destroy = destroy,
-                                .combine = combine,
-                                .dot = dot,
-                                .sum_start = sum_start,
-                                .sum_finish = sum_finish,
-                                .entries = k % 2 ? NULL : entries,
-                                .run = run,
-                                .threads = 2};
-    fail_each_call(&b);
+    fail_each_call_of(&b, k % 2 == 0);
+    tear_down(&b);
+  }
+}
+
+TEST(every_vtable_call_of_a_fallback_may_fail) {
+  for (int fast = 0; fast < 2; ++fast) {
+    seed_random(1);
+    test_system system = grid_system(5, 1, false, 1);
+    *entry_at(&system, 0, 0) = 1e30;
+    bench b = set_up(system, false);
+    assert_int_equal(solve_on(&b), PCGRR_OK);
+    assert_true(b.result.classical_iterations > 0);
+    drop_solver(&b);
+    fail_each_call_of(&b, fast);
     tear_down(&b);
   }
 }
@@ -169,6 +187,7 @@ TEST(every_allocation_may_fail) {
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(every_vtable_call_may_fail),
+      cmocka_unit_test(every_vtable_call_of_a_fallback_may_fail),
       cmocka_unit_test(a_nan_in_mid_solve_ends_it_at_once_and_keeps_the_progress),
       cmocka_unit_test(every_allocation_may_fail)};
   return cmocka_run_group_tests(tests, NULL, NULL);
