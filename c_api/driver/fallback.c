@@ -65,8 +65,8 @@ bool pcgrr_fall_back(pcgrr_solver *solver) {
       pcgrr_save_iterate(solver, column, column->true_residual, true);
     column->published.method = PCGRR_METHOD_CG;
     column->calibrated.calibration = 0;
-    column->watch =
-        (pcgrr_watch){.cycle_start = INFINITY, .has_drifted = column->watch.has_drifted};
+    /* |r| has misled once, so from here on only a true residual replaces the saved x. */
+    column->watch = (pcgrr_watch){.cycle_start = INFINITY, .has_drifted = true};
     pcgrr_restart(solver, column);
     pcgrr_watch_from(column, column->true_residual);
   }

@@ -24,7 +24,8 @@ void pcgrr_checkpoint(pcgrr_solver *solver) {
   enum { SOON = 8, LATE = 32, MAY_OVERFLOW = -600 };
   FOR_ACTIVE (column, solver) {
     /* Once |r| is not to be believed, only a true residual replaces the saved x. */
-    if (column->watch.has_drifted || column->x_shift < MAY_OVERFLOW) continue;
+    if (column->watch.has_drifted || column->residual < column->watch.last_gap) continue;
+    if (column->x_shift < MAY_OVERFLOW) continue;
     const int64_t waited = solver->iteration - column->saved.iteration;
     const double gain = column->saved.residual / column->residual;
     const bool first = column->saved.iteration == 0;

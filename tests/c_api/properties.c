@@ -70,6 +70,22 @@ TEST(huge_jumps_are_not_taken_for_singularity) {
   }
 }
 
+TEST(an_inconsistent_system_leaves_no_x_worse_than_the_guess) {
+  for (int seed = 0; seed < 200; ++seed) {
+    seed_random((uint64_t)seed * 77 + 1);
+    const int nx = (int)(3 + 40 * uniform()), ny = seed % 3 ? (int)(3 + 30 * uniform()) : 1;
+    test_system system = grid_system(nx, ny, true, seed % 2 ? 1 : pow(10, 4 * uniform()));
+    double mean = 0;
+    for (int64_t i = 0; i < system.n; ++i) mean += system.b[i] / (double)system.n;
+    for (int64_t i = 0; i < system.n; ++i) system.b[i] = system.b[i] - mean + 1;
+    bench b = set_up(system, seed % 4 < 2);
+    assert_int_equal(solve_on(&b), PCGRR_OK);
+    assert_status(b.result, PCGRR_SINGULAR);
+    assert_at_most(true_residual(&b.system, 0), 1);
+    tear_down(&b);
+  }
+}
+
 TEST(converged_is_never_false) {
   int converged = 0, stagnated = 0;
   for (int k = 0; k < seeds * VARIANTS; ++k) {
@@ -159,6 +175,7 @@ int main(int argc, char **argv) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(the_default_reaches_the_floor_of_classical_cg),
       cmocka_unit_test(huge_jumps_are_not_taken_for_singularity),
+      cmocka_unit_test(an_inconsistent_system_leaves_no_x_worse_than_the_guess),
       cmocka_unit_test(converged_is_never_false),
       cmocka_unit_test(powers_of_two_change_no_count),
       cmocka_unit_test(the_default_estimate_is_within_a_factor_of_10),
