@@ -1,19 +1,31 @@
-set(sources
+# What the shim also links, as none of it is exported.
+set(sparse
     support.c
-    driver/breakdown.c driver/fallback.c driver/iterate.c driver/iterates.c driver/lanczos.c
-    driver/options.c driver/results.c driver/solver.c driver/start.c driver/stopping.c driver/workspace.c
-    gap/calibrated.c gap/published.c gap/recurrences.c
     kernels/avx2.c kernels/avx512.c kernels/baseline.c kernels/dispatch.c
-    linear/collective.c linear/csr.c linear/factors.c linear/packing.c linear/pass.c linear/product.c
-    methods/chronopoulos_gear.c methods/classical.c methods/pipelined.c methods/pipelined_calibrated.c
-    serial/backend.c serial/matrix.c serial/solve.c serial/symmetry.c)
+    sparse/assembly.c sparse/blocks.c sparse/bundled.c sparse/inspection.c sparse/inverter.c sparse/modes.c
+    sparse/multiplier.c sparse/packed.c sparse/rows.c sparse/sliced.c sparse/symmetry.c sparse/triangles.c
+    sparse/upkeep.c)
+set(solver
+    driver/breakdown.c driver/iterates.c driver/lanczos.c driver/loop.c driver/options.c driver/results.c
+    driver/review.c driver/solver.c driver/start.c
+    gap/calibrated.c gap/published.c gap/recurrences.c
+    methods/chronopoulos_gear.c methods/classical.c methods/krylov.c methods/pipelined.c
+    methods/pipelined_calibrated.c
+    passes/fused.c passes/host.c passes/operators.c passes/pass.c passes/space.c passes/team.c
+    serial/backend.c serial/matrix.c serial/solve.c
+    sparse/csr.c sparse/product.c stopping/watch.c)
 
-pcgrr_add_library(pcgrr pcgrr ${sources})
-pcgrr_strict(pcgrr)
-target_include_directories(pcgrr PRIVATE .)
+add_library(pcgrr_sparse OBJECT ${sparse})
+pcgrr_add_library(pcgrr pcgrr ${solver})
+target_sources(pcgrr PRIVATE $<TARGET_OBJECTS:pcgrr_sparse>)
 target_link_libraries(pcgrr PUBLIC m)
-set_target_properties(pcgrr PROPERTIES C_VISIBILITY_PRESET hidden)
+foreach(target pcgrr pcgrr_sparse)
+  pcgrr_strict(${target})
+  target_include_directories(${target} PRIVATE . ${PCGRR_SOURCE_DIR}/include)
+  set_target_properties(${target} PROPERTIES C_VISIBILITY_PRESET hidden)
+endforeach()
 
 # The tests build the core a second time, with sanitizers.
+set(sources ${sparse} ${solver})
 list(TRANSFORM sources PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)
 set(PCGRR_CORE_SOURCES ${sources} PARENT_SCOPE)

@@ -1,8 +1,9 @@
 # What the standalone and the TriBITS build share.
-get_filename_component(PCGRR_ROOT "${CMAKE_CURRENT_LIST_DIR}/.." ABSOLUTE)
+get_filename_component(PCGRR_SOURCE_DIR "${CMAKE_CURRENT_LIST_DIR}/.." ABSOLUTE)
 
 option(PCGRR_WERROR "Treat warnings in the source as errors" OFF)
-get_filename_component(checkout "${PCGRR_ROOT}" REALPATH)
+set(PCGRR_TEST_SECONDS 600 CACHE STRING "The time limit of each test")
+get_filename_component(checkout "${PCGRR_SOURCE_DIR}" REALPATH)
 set(PCGRR_MATRIX_DIR "${checkout}/../shared/matrices" CACHE PATH "The paper's matrices; their tests are skipped without it")
 
 set(CMAKE_C_STANDARD 11)
@@ -18,7 +19,7 @@ function(pcgrr_strict target)
                          $<$<BOOL:${PCGRR_WERROR}>:-Werror>)
 endfunction()
 
-function(pcgrr_export_only target symbols)
+function(pcgrr_hide_private_names target symbols)
   if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
     target_link_options(${target} PRIVATE "LINKER:--version-script=${symbols}" LINKER:--as-needed)
     set_property(TARGET ${target} APPEND PROPERTY LINK_DEPENDS "${symbols}")
@@ -34,11 +35,12 @@ endfunction()
 
 # Open MPI must be told to run as root, and on more ranks than cores. Other MPIs ignore these.
 set(PCGRR_TEST_ENVIRONMENT OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
-    OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_hwloc_base_binding_policy=none OMPI_MCA_pml=ob1
+    OMPI_MCA_rmaps_base_oversubscribe=1 PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe
+    PRTE_MCA_hwloc_default_binding_policy=none OMPI_MCA_hwloc_base_binding_policy=none OMPI_MCA_pml=ob1
     OMPI_MCA_odls_base_sigkill_timeout=0 OMP_PROC_BIND=false OMP_WAIT_POLICY=passive)
 
 function(pcgrr_set_test_properties test ranks)
-  set_tests_properties(${test} PROPERTIES SKIP_RETURN_CODE 77 TIMEOUT 600 PROCESSORS ${ranks})
+  set_tests_properties(${test} PROPERTIES SKIP_RETURN_CODE 77 TIMEOUT ${PCGRR_TEST_SECONDS} PROCESSORS ${ranks})
   set_property(TEST ${test} APPEND PROPERTY ENVIRONMENT ${PCGRR_TEST_ENVIRONMENT})
   if(ranks GREATER 1)
     set_property(TEST ${test} APPEND PROPERTY ENVIRONMENT "LD_PRELOAD=$<TARGET_FILE:pcgrr_yield>")

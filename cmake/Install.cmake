@@ -1,7 +1,7 @@
 # Headers, the CMake package, pkg-config files and the Debian package.
 include(CMakePackageConfigHelpers)
 
-set(headers pcgrr.h backend.h product.h serial.h)
+set(headers pcgrr.h backend.h pass.h product.h rows.h serial.h)
 if(PCGRR_HAS_TRILINOS)
   list(APPEND headers tpetra.h tpetra.hpp types.hpp belos.hpp parameters.hpp)
 endif()
@@ -10,17 +10,17 @@ if(TARGET pcgrr_stratimikos)
 else()
   set(PCGRR_WITH_STRATIMIKOS OFF)
 endif()
-list(TRANSFORM headers PREPEND ${PCGRR_ROOT}/include/pcgrr/)
+list(TRANSFORM headers PREPEND ${PCGRR_SOURCE_DIR}/include/pcgrr/)
 install(FILES ${headers} DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/pcgrr)
-install(FILES ${PCGRR_ROOT}/LICENSE ${PCGRR_ROOT}/README.md DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/pcgrr)
-install(DIRECTORY ${PCGRR_ROOT}/docs DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/pcgrr)
-install(FILES ${PCGRR_ROOT}/tools/plot-history.gp DESTINATION ${CMAKE_INSTALL_DATADIR}/pcgrr)
+install(FILES ${PCGRR_SOURCE_DIR}/LICENSE ${PCGRR_SOURCE_DIR}/README.md DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/pcgrr)
+install(DIRECTORY ${PCGRR_SOURCE_DIR}/docs DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/pcgrr)
+install(FILES ${PCGRR_SOURCE_DIR}/tools/plot-history.gp DESTINATION ${CMAKE_INSTALL_DATADIR}/pcgrr)
 
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/pcgrr)
-configure_package_config_file(${PCGRR_ROOT}/cmake/pcgrrConfig.cmake.in pcgrrConfig.cmake INSTALL_DESTINATION ${package_folder})
+configure_package_config_file(${PCGRR_SOURCE_DIR}/cmake/pcgrrConfig.cmake.in pcgrrConfig.cmake INSTALL_DESTINATION ${package_folder})
 write_basic_package_version_file(pcgrrConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
 install(FILES ${PROJECT_BINARY_DIR}/pcgrrConfig.cmake ${PROJECT_BINARY_DIR}/pcgrrConfigVersion.cmake
-              ${PCGRR_ROOT}/cmake/pcgrrTrilinos.cmake DESTINATION ${package_folder})
+              ${PCGRR_SOURCE_DIR}/cmake/pcgrrTrilinos.cmake DESTINATION ${package_folder})
 
 include(${CMAKE_CURRENT_LIST_DIR}/PkgConfig.cmake)
 

@@ -34,6 +34,25 @@ function(pcgrr_import_mpi wrapper)
   target_compile_definitions(pcgrr::mpi INTERFACE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
 endfunction()
 
+# Drops optimization, warnings and the like. A flag that takes the next word stays one item with it.
+function(pcgrr_needed_flags out)
+  set(kept "")
+  set(words ${ARGN})
+  while(words)
+    list(POP_FRONT words flag)
+    if(flag MATCHES "^--?(X[a-z-]+|gencode|generate-code|arch|code|ccbin|x|isystem|include|mllvm|compiler-options|std)$")
+      list(POP_FRONT words value)
+      if(NOT flag MATCHES "std$")
+        list(APPEND kept "SHELL:${flag} ${value}")
+      endif()
+    elseif(NOT flag MATCHES "^-(g[0-9a-z-]?$|gdwarf|ggdb|O|W|-?std=|pedantic|ffile-|fdebug-|fstack-|ffast-|march|mtune|D_FORTIFY|DNDEBUG)")
+      list(APPEND kept "${flag}")
+    endif()
+  endwhile()
+  list(REMOVE_DUPLICATES kept)
+  set(${out} "${kept}" PARENT_SCOPE)
+endfunction()
+
 # Defines pcgrr::<name> for some of Trilinos' packages, if they are all installed.
 function(pcgrr_import_packages name)
   if(TARGET pcgrr::${name})
@@ -77,16 +96,36 @@ function(pcgrr_import_packages name)
   # Kokkos' headers need the flags of its back end, but not the build's own choices.
   list(GET ARGN 0 first)
   separate_arguments(flags UNIX_COMMAND "${${first}_CXX_FLAGS}")
-  list(FILTER flags EXCLUDE REGEX "^-(g|O|W|std=|pedantic|ffile-|fdebug-|fstack-|ffast-|march|mtune|D_FORTIFY|DNDEBUG)")
-  list(REMOVE_DUPLICATES flags)
+  pcgrr_needed_flags(flags ${flags})
   target_compile_options(pcgrr::${name} INTERFACE "$<$<COMPILE_LANGUAGE:CXX>:${flags}>")
+  set_property(TARGET pcgrr::${name} PROPERTY INTERFACE_PCGRR_CXX_FLAGS ${flags})
+  list(FILTER flags EXCLUDE REGEX "^SHELL:")
   list(FILTER flags INCLUDE REGEX "openmp|pthread")
   target_link_libraries(pcgrr::${name} INTERFACE ${flags})
 endfunction()
 
+# `language` is C, CXX or Fortran.
+function(pcgrr_trilinos_compiler language out)
+  file(STRINGS "${Trilinos_DIR}/TrilinosConfig.cmake" line REGEX "^[sS][eE][tT]\\(Trilinos_${language}_COMPILER ")
+  string(REGEX REPLACE ".*\"(.*)\".*" "\\1" compiler "${line}")
+  set(${out} "${compiler}" PARENT_SCOPE)
+endfunction()
+
+# Kokkos on a GPU compiles only with the compiler that Trilinos had, such as nvcc_wrapper or hipcc.
+# Call it before C++ is enabled. Any compiler that the user has chosen stays.
+function(pcgrr_default_to_device_compiler)
+  file(GLOB configs "${Trilinos_DIR}/../Kokkos/KokkosConfig*.cmake")
+  pcgrr_trilinos_compiler(CXX compiler)
+  foreach(config ${configs})
+    file(STRINGS "${config}" devices REGEX "Kokkos_DEVICES.*(CUDA|HIP|SYCL)")
+    if(devices AND NOT CMAKE_CXX_COMPILER AND "$ENV{CXX}" STREQUAL "" AND EXISTS "${compiler}")
+      set(CMAKE_CXX_COMPILER "${compiler}" CACHE FILEPATH "Trilinos' C++ compiler")
+    endif()
+  endforeach()
+endfunction()
+
 function(pcgrr_trilinos_wrapper out)
-  file(STRINGS "${Trilinos_DIR}/TrilinosConfig.cmake" line REGEX "^[sS][eE][tT]\\(Trilinos_C_COMPILER ")
-  string(REGEX REPLACE ".*\"(.*)\".*" "\\1" wrapper "${line}")
+  pcgrr_trilinos_compiler(C wrapper)
   # Debian's Trilinos is linked to Open MPI, while its plain mpicc follows the system's alternatives.
   if(wrapper STREQUAL "/usr/bin/mpicc" AND Trilinos_DIR MATCHES "^/(usr/)?lib/" AND EXISTS "${wrapper}.openmpi")
     string(APPEND wrapper .openmpi)
@@ -103,8 +142,12 @@ function(pcgrr_require_same_mpi wrapper)
   file(WRITE "${folder}/check.cpp" "#include <Teuchos_DefaultMpiComm.hpp>\n"
        "int main() { MPI_Comm comm = MPI_COMM_NULL; Teuchos::details::safeCommFree(&comm); }\n")
   try_compile(links "${folder}" "${folder}/check.cpp" LINK_LIBRARIES pcgrr::trilinos OUTPUT_VARIABLE output)
-  if(NOT links)
-    file(WRITE "${folder}/check.log" "${output}")
+  file(WRITE "${folder}/check.log" "${output}")
+  if(NOT links AND NOT output MATCHES "safeCommFree")
+    pcgrr_trilinos_compiler(CXX compiler)
+    message(FATAL_ERROR "${CMAKE_CXX_COMPILER} cannot build a program on this Trilinos, which was built with "
+            "${compiler}. Configure a fresh build folder with that. The failure is in ${folder}/check.log.")
+  elseif(NOT links)
     message(FATAL_ERROR "The MPI that was found (${MPI_C_COMPILER}) is not the one that Trilinos was built with "
             "(${wrapper}, says ${Trilinos_DIR}). Configure a fresh build folder with -DMPI_C_COMPILER=${wrapper}. "
             "The failed link is in ${folder}/check.log.")
@@ -112,12 +155,20 @@ function(pcgrr_require_same_mpi wrapper)
   set(PCGRR_CHECKED_MPI "${Trilinos_DIR};${MPI_C_COMPILER}" CACHE INTERNAL "")
 endfunction()
 
-# Defines pcgrr::mpi and pcgrr::trilinos, and pcgrr::trilinos_stratimikos where there is one.
+# Defines pcgrr::mpi and pcgrr::trilinos, and a target for each optional package that there is.
 function(pcgrr_import_trilinos)
   pcgrr_trilinos_wrapper(wrapper)
   pcgrr_import_mpi("${wrapper}")
   pcgrr_import_packages(trilinos Ifpack2 Belos)
   pcgrr_require_same_mpi("${wrapper}")
+  if(PCGRR_WITH_MUELU)
+    pcgrr_import_packages(trilinos_muelu MueLu)
+  endif()
+  find_file(PCGRR_XPETRA_ADAPTER BelosXpetraAdapter.hpp HINTS ${Trilinos_DIR}/../../.. ${Trilinos_DIR}/../../../..
+            PATH_SUFFIXES include include/trilinos NO_DEFAULT_PATH)
+  if(PCGRR_XPETRA_ADAPTER)
+    pcgrr_import_packages(trilinos_xpetra Xpetra)
+  endif()
   if(PCGRR_WITH_STRATIMIKOS)
     pcgrr_import_packages(trilinos_stratimikos Stratimikos ThyraTpetraAdapters)
   endif()

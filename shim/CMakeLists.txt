@@ -1,8 +1,8 @@
 # Trilinos' headers take most of the compile time, so each library is compiled as one unit.
 function(pcgrr_shim_settings target)
   pcgrr_strict(${target})
-  target_include_directories(${target} PRIVATE . ${PCGRR_ROOT}/include)
-  set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  target_include_directories(${target} PRIVATE . ${PCGRR_SOURCE_DIR}/include ${PCGRR_SOURCE_DIR}/c_api)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0 VISIBILITY_INLINES_HIDDEN ON)
 endfunction()
 
 # Inside Trilinos the imported targets are ours alone, and TriBITS exports the dependencies itself.
@@ -14,26 +14,44 @@ function(pcgrr_link_imported target scope)
 endfunction()
 
 add_library(pcgrr_engine OBJECT
-    failure.cpp tpetra/backend.cpp tpetra/bound_operator.cpp tpetra/engine.cpp
-    tpetra/factors.cpp tpetra/halo_product.cpp tpetra/inspection.cpp tpetra/vector.cpp)
-pcgrr_shim_settings(pcgrr_engine)
-target_link_libraries(pcgrr_engine PRIVATE pcgrr::trilinos)
+    failure.cpp tpetra/backend.cpp tpetra/engine.cpp tpetra/inspection.cpp tpetra/shortcuts.cpp tpetra/vector.cpp)
+add_library(pcgrr_parameters OBJECT belos/parameters.cpp)
+foreach(target pcgrr_engine pcgrr_parameters)
+  pcgrr_shim_settings(${target})
+  target_link_libraries(${target} PRIVATE pcgrr::trilinos)
+endforeach()
 
+# The engine and the core's sparse routines are no public interface, so each library has its own copy.
 function(pcgrr_add_shim_library name)
   pcgrr_add_library(pcgrr_${name} ${name} ${ARGN})
   pcgrr_shim_settings(pcgrr_${name})
-  pcgrr_export_only(pcgrr_${name} ${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
+  pcgrr_hide_private_names(pcgrr_${name} ${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
+  target_sources(pcgrr_${name} PRIVATE $<TARGET_OBJECTS:pcgrr_engine>)
+  if(BUILD_SHARED_LIBS)
+    target_sources(pcgrr_${name} PRIVATE $<TARGET_OBJECTS:pcgrr_sparse>)
+  endif()
   target_link_libraries(pcgrr_${name} PUBLIC pcgrr)
+  # A door has no loop that is worth the time of more.
+  target_compile_options(pcgrr_${name} PRIVATE $<$<CONFIG:Release>:-O1>)
 endfunction()
 
-pcgrr_add_shim_library(tpetra c_face/assembly.cpp c_face/entry_points.cpp c_face/preconditioners.cpp c_face/system.cpp)
-target_sources(pcgrr_tpetra PRIVATE $<TARGET_OBJECTS:pcgrr_engine>)
+pcgrr_add_shim_library(tpetra
+    c_face/assembly.cpp c_face/entry_points.cpp c_face/multigrid.cpp c_face/preconditioners.cpp c_face/system.cpp)
+set_source_files_properties(c_face/multigrid.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 pcgrr_link_imported(pcgrr_tpetra PUBLIC pcgrr::mpi)
 pcgrr_link_imported(pcgrr_tpetra PRIVATE pcgrr::trilinos)
+if(TARGET pcgrr::trilinos_muelu)
+  target_compile_definitions(pcgrr_tpetra PRIVATE PCGRR_HAS_MUELU)
+  pcgrr_link_imported(pcgrr_tpetra PRIVATE pcgrr::trilinos_muelu)
+endif()
 
-pcgrr_add_shim_library(belos belos/factory.cpp belos/manager.cpp belos/observer.cpp belos/parameters.cpp)
-target_sources(pcgrr_belos PRIVATE $<TARGET_OBJECTS:pcgrr_engine>)
+pcgrr_add_shim_library(belos belos/on_tpetra.cpp belos/on_xpetra.cpp)
+target_sources(pcgrr_belos PRIVATE $<TARGET_OBJECTS:pcgrr_parameters>)
 pcgrr_link_imported(pcgrr_belos PUBLIC pcgrr::trilinos)
+if(TARGET pcgrr::trilinos_xpetra)
+  target_compile_definitions(pcgrr_belos PRIVATE PCGRR_HAS_XPETRA)
+  pcgrr_link_imported(pcgrr_belos PRIVATE pcgrr::trilinos_xpetra)
+endif()
 
 # A program that asks for the solver by name refers to nothing in this library, so the linker must
 # be told to keep it.
@@ -50,7 +68,8 @@ elseif(CMAKE_SYSTEM_NAME STREQUAL "Linux")
 endif()
 
 if(TARGET pcgrr::trilinos_stratimikos)
-  pcgrr_add_shim_library(stratimikos stratimikos/thyra_factory.cpp stratimikos/thyra_solver.cpp)
+  pcgrr_add_shim_library(stratimikos stratimikos/factory.cpp)
+  target_sources(pcgrr_stratimikos PRIVATE $<TARGET_OBJECTS:pcgrr_parameters>)
   target_link_libraries(pcgrr_stratimikos PUBLIC pcgrr_belos)
   pcgrr_link_imported(pcgrr_stratimikos PUBLIC pcgrr::trilinos_stratimikos)
 endif()

@@ -7,12 +7,14 @@
 #include <Kokkos_Core.hpp>
 #include <Teuchos_DefaultMpiComm.hpp>
 #include <Tpetra_CrsMatrix.hpp>
+#include <typeinfo>
 
 #include "pcgrr/types.hpp"
 
 namespace pcgrr {
 namespace shim {
 
+using Teuchos::ParameterList;
 using Teuchos::RCP;
 using Map = MultiVector::map_type;
 using LocalOrdinal = Map::local_ordinal_type;
@@ -20,23 +22,12 @@ using GlobalOrdinal = Map::global_ordinal_type;
 using Node = Map::node_type;
 using CrsMatrix = Tpetra::CrsMatrix<double>;
 using RowMatrix = Tpetra::RowMatrix<double>;
-using Import = Tpetra::Import<>;
 
 // Managed device memory is reachable from the host too, but its kernels should run on the device.
 constexpr bool kOnHost = std::is_same<Node::memory_space, Kokkos::HostSpace>::value;
 
-// getNode* became getLocal* in about 14.0.
-template <class AnyMap>
-auto localSize(const AnyMap& map, int /*preferred*/) -> decltype(map.getLocalNumElements()) {
-  return map.getLocalNumElements();
-}
-
-template <class AnyMap>
-size_t localSize(const AnyMap& map, long /*fallback*/) {
-  return map.getNodeNumElements();
-}
-
-inline size_t localSize(const Map& map) { return localSize(map, 0); }
+// getNodeNumElements() became getLocalNumElements() in about 14.0. With no rows this index is -1.
+inline size_t localSize(const Map& map) { return static_cast<size_t>(map.getMaxLocalIndex() + 1); }
 
 // Kokkos::finalize_all and InitArguments are gone in later releases; this form is in all of them.
 inline void startKokkosQuietly() {
@@ -49,9 +40,24 @@ inline void startKokkosQuietly() {
 // concurrency() was static before Kokkos 4; an instance serves both.
 inline int hostThreads() { return Kokkos::DefaultHostExecutionSpace().concurrency(); }
 
+// MPI_COMM_NULL for a SerialComm, with which MPI need not be running.
 inline MPI_Comm rawComm(const Map& map) {
   const auto* mpi = dynamic_cast<const Teuchos::MpiComm<int>*>(map.getComm().get());
-  return mpi != nullptr ? (*mpi->getRawMpiComm())() : MPI_COMM_SELF;
+  return mpi != nullptr ? (*mpi->getRawMpiComm())() : MPI_COMM_NULL;
+}
+
+// Null for a subclass too, which may behave in another way.
+template <class Type, class Base>
+const Type* exactly(const Base* object) {
+  return object != nullptr && typeid(*object) == typeid(Type) ? dynamic_cast<const Type*>(object)
+                                                              : nullptr;
+}
+
+// Destroys what holds Kokkos memory; once Kokkos has ended that would abort, so it is left be.
+template <class Holder>
+void destroyWhileKokkosRuns(std::unique_ptr<Holder>& holder) {
+  if (Kokkos::is_initialized()) holder.reset();
+  static_cast<void>(holder.release());
 }
 
 }  // namespace shim

@@ -40,6 +40,9 @@ void check(const Call& call) {
   if (failure.code != PCGRR_OK) throw Failure(failure);
 }
 
+// Without the source line and the test that Teuchos puts before it, and on one line.
+Failure causeOf(const std::exception& error) noexcept;
+
 template <class Work>
 Failure attempt(const Work& work) noexcept {
   try {
@@ -50,17 +53,20 @@ Failure attempt(const Work& work) noexcept {
   } catch (const std::bad_alloc&) {
     return {PCGRR_ERROR_MEMORY, "out of memory"};
   } catch (const std::exception& error) {
-    return {PCGRR_ERROR_BACKEND, error.what()};
+    return causeOf(error);
   } catch (...) {
     return {PCGRR_ERROR_BACKEND, "an unknown exception"};
   }
 }
 
 // Numbers whose largest values over the ranks are wanted, at no cost in reductions.
-using Maxima = std::array<double, 4>;
+using Maxima = std::array<double, 6>;
 
-// Throws on every rank the failure of the lowest rank that has one.
+// Throws on every rank the failure of the lowest rank that has one. `comm` may be MPI_COMM_NULL.
 void agree(MPI_Comm comm, const Failure& local, Maxima* maxima = nullptr);
+
+// A duplicate that lives as long as `comm`, on which our messages cannot meet the caller's.
+MPI_Comm privateComm(MPI_Comm comm);
 
 // Runs work that does not communicate, so that no rank goes on where another has failed.
 template <class Work>

@@ -10,7 +10,7 @@ if(NOT cmocka_FOUND)
 endif()
 
 add_library(pcgrr_testing INTERFACE)
-target_include_directories(pcgrr_testing INTERFACE . ${PCGRR_ROOT}/include ${CMOCKA_INCLUDE_DIR})
+target_include_directories(pcgrr_testing INTERFACE . ${PCGRR_SOURCE_DIR}/include ${CMOCKA_INCLUDE_DIR})
 target_link_libraries(pcgrr_testing INTERFACE ${CMOCKA_LIBRARIES} m)
 
 add_library(pcgrr_test_support OBJECT support/systems.c)

@@ -11,6 +11,11 @@ typedef struct pcgrr_lanczos_step {
   double alpha, beta;
 } pcgrr_lanczos_step;
 
+typedef struct pcgrr_lanczos {
+  size_t count;
+  pcgrr_lanczos_step steps[LANCZOS_CAPACITY];
+} pcgrr_lanczos;
+
 /* The largest eigenvalue over the smallest, or NaN with no steps. */
 double pcgrr_lanczos_condition(const pcgrr_lanczos_step *steps, size_t count);
 

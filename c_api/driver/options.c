@@ -19,7 +19,8 @@ static const char *first_bad_number(const pcgrr_options *options, double *value)
                  {"max_iterations", (double)options->max_iterations},
                  {"tau", options->tau},
                  {"ilu_level", options->ilu_level},
-                 {"ilu_shift", options->ilu_shift}};
+                 {"ilu_shift", options->ilu_shift},
+                 {"block_size", options->block_size}};
   for (size_t i = 0; i < sizeof numbers / sizeof *numbers; ++i) {
     *value = numbers[i].value;
     if (!isfinite(*value) || *value < 0) return numbers[i].name;
@@ -31,8 +32,8 @@ static const char *first_bad_choice(const pcgrr_options *options) {
   if ((unsigned)options->reference > PCGRR_REFERENCE_ONE) return "reference";
   if ((unsigned)options->method > PCGRR_METHOD_CG) return "method";
   if ((unsigned)options->criterion > PCGRR_CRITERION_PUBLISHED) return "criterion";
-  if ((unsigned)options->preconditioner > PCGRR_PRECONDITIONER_ILU) return "preconditioner";
-  if ((unsigned)options->tuning > PCGRR_TUNING_PLAIN) return "tuning";
+  if ((unsigned)options->preconditioner > PCGRR_PRECONDITIONER_SGS) return "preconditioner";
+  if ((unsigned)options->tuning > PCGRR_TUNING_DEVICE) return "tuning";
   return NULL;
 }
 
@@ -52,6 +53,11 @@ pcgrr_error pcgrr_options_check(const pcgrr_options *given, pcgrr_options *optio
                       value);
   name = first_bad_choice(&read);
   if (name) return pcgrr_fail(message, bad, "options.%s is none of its enum's values", name);
+  if (read.dimensions != 0 && read.dimensions != 2 && read.dimensions != 3)
+    return pcgrr_fail(message, bad, "options.dimensions is %d; it must be 0, 2 or 3",
+                      read.dimensions);
+  if (read.coordinates && read.dimensions == 0)
+    return pcgrr_fail(message, bad, "options.coordinates needs options.dimensions: 2 or 3");
   read.size = options->size;
   memcpy(options, &read, pcgrr_smaller(options->size, sizeof read));
   return PCGRR_OK;

@@ -1,7 +1,9 @@
 /* Statuses, their texts, and the figures that callers see. */
 #include <math.h>
 
-#include "driver/driver.h"
+#include "driver/column.h"
+#include "kernels/kernels.h"
+#include "support.h"
 
 static const struct {
   const char *name, *cause;
@@ -34,6 +36,10 @@ const char *pcgrr_status_name(pcgrr_status status) {
 
 const char *pcgrr_version(void) { return PCGRR_VERSION; }
 
+const char *pcgrr_simd(void) {
+  return pcgrr_check_simd(NULL) ? NULL : pcgrr_kernels_in_use()->name;
+}
+
 void pcgrr_result_init(pcgrr_result *result, pcgrr_status status, const char *message) {
   if (!result) return;
   pcgrr_result blank = {.status = status,
@@ -48,17 +54,27 @@ void pcgrr_result_init(pcgrr_result *result, pcgrr_status status, const char *me
   *result = blank;
 }
 
-void pcgrr_finish(pcgrr_column *column, pcgrr_status status, const char *cause) {
-  column->active = column->troubled = false;
-  column->result->status = status;
-  pcgrr_fail(column->result->message, PCGRR_OK, "%s", cause ? cause : STATUSES[status].cause);
+void pcgrr_report_status(pcgrr_result *result, pcgrr_status status, const char *cause) {
+  result->status = status;
+  pcgrr_fail(result->message, PCGRR_OK, "%s", cause ? cause : STATUSES[status].cause);
+}
+
+void pcgrr_refer_to(pcgrr_column *column, double reference) {
+  pcgrr_result *result = column->result;
+  const double factor = column->reference / reference;
+  result->relative_residual *= factor;
+  result->recursive_residual *= factor;
+  result->estimated_gap *= factor;
+  result->true_gap *= factor;
+  result->reference_norm = ldexp(reference, -column->b_shift);
+  column->reference = reference;
 }
 
 double pcgrr_relative(const pcgrr_column *column, double norm) {
   return norm == 0 ? 0 : norm / column->reference;
 }
 
-void pcgrr_report_true_residual(pcgrr_column *column, double norm) {
+void pcgrr_report_true_residual(const pcgrr_column *column, double norm) {
   column->result->residual_norm = ldexp(norm, -column->b_shift);
   column->result->relative_residual = pcgrr_relative(column, norm);
 }
@@ -66,12 +82,12 @@ void pcgrr_report_true_residual(pcgrr_column *column, double norm) {
 /* An unknown figure is worse than any. */
 static double worse(double a, double b) { return isnan(a) || a > b ? a : b; }
 
-void pcgrr_summarize(const pcgrr_solver *solver, pcgrr_result *summary) {
+void pcgrr_summarize(const pcgrr_result *results, int count, pcgrr_result *summary) {
   int worst = 0;
-  *summary = solver->results[0];
-  for (int c = 1; c < solver->column_count; ++c) {
-    const pcgrr_result *one = &solver->results[c];
-    if (one->status > solver->results[worst].status) worst = c;
+  *summary = results[0];
+  for (int c = 1; c < count; ++c) {
+    const pcgrr_result *one = &results[c];
+    if (one->status > results[worst].status) worst = c;
     if (one->iterations > summary->iterations) summary->iterations = one->iterations;
     if (one->replacements > summary->replacements) summary->replacements = one->replacements;
     if (one->classical_iterations > summary->classical_iterations)
@@ -84,8 +100,8 @@ void pcgrr_summarize(const pcgrr_solver *solver, pcgrr_result *summary) {
     summary->reference_norm = worse(summary->reference_norm, one->reference_norm);
     summary->condition_estimate = fmax(summary->condition_estimate, one->condition_estimate);
   }
-  summary->status = solver->results[worst].status;
-  if (solver->column_count > 1 && summary->status != PCGRR_CONVERGED && !solver->error)
-    pcgrr_fail(summary->message, PCGRR_OK, "right-hand side %d of %d: %s", worst + 1,
-               solver->column_count, solver->results[worst].message);
+  summary->status = results[worst].status;
+  if (count > 1 && summary->status != PCGRR_CONVERGED && summary->status != PCGRR_FAILED)
+    pcgrr_fail(summary->message, PCGRR_OK, "right-hand side %d of %d: %s", worst + 1, count,
+               results[worst].message);
 }

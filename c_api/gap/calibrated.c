@@ -10,7 +10,11 @@ static const struct {
   double ratio;
   int64_t steps;
   bool needs_budget;
-} RULES[] = {{3e-11, 26, true}, {1e-7, 3, true}, {1e-4, 3, false}};
+} RULES[] = {{3e-12, 26, true}, {1e-7, 3, true}, {1e-4, 3, false}};
+
+/* A gap below this share of the target cannot matter, if the end is within so many steps. Over more
+   steps it would delay convergence. */
+static const double HARMLESS = 1e-1, LAST_STEPS = 25;
 
 enum { FREE_REPLACEMENTS = 2, ITERATIONS_FOR_A_REPLACEMENT = 25 };
 
@@ -34,6 +38,7 @@ void pcgrr_calibrated_step(pcgrr_calibrated *model, double alpha, double beta, d
   beta = fabs(beta);
   const double theta = model->operator_norm, p_old = model->norm.p, s_old = model->norm.s;
   const double r = sqrt(fabs(gamma));
+  if (model->first_r == 0) model->first_r = r;
   const double p = sqrt(fabs(gamma) + beta * beta * p_old * p_old);
   const double s = sqrt(fabs(gamma) + fabs(gamma_next)) / alpha;
   const double w = s + beta * s_old;
@@ -64,9 +69,18 @@ void pcgrr_calibrated_replaced(pcgrr_calibrated *model, double real_gap) {
   model->steps_since_replacement = 0;
 }
 
+double pcgrr_calibrated_steps_ahead(const pcgrr_calibrated *model, int64_t iterations,
+                                    double remaining) {
+  const double gained = log(model->norm.r / model->first_r);
+  return gained < 0 ? (double)iterations * log(fmin(remaining, 1)) / gained : INFINITY;
+}
+
 bool pcgrr_calibrated_wants_replacement(const pcgrr_calibrated *model, int64_t iterations,
-                                        int64_t replacements) {
+                                        int64_t replacements, double remaining) {
   const double gap = model->calibration * model->gap.residual;
+  if (gap < HARMLESS * remaining * model->norm.r &&
+      pcgrr_calibrated_steps_ahead(model, iterations, remaining) <= LAST_STEPS)
+    return false;
   const bool in_budget =
       replacements < FREE_REPLACEMENTS + iterations / ITERATIONS_FOR_A_REPLACEMENT;
   for (size_t i = 0; i < sizeof RULES / sizeof *RULES; ++i)

@@ -23,7 +23,7 @@ typedef struct pcgrr_norms {
 /* The paper's estimate, from the norms of vectors. */
 typedef struct pcgrr_published {
   pcgrr_method method;
-  double root_n, longest_row, rhs_norm;
+  double tau, root_n, longest_row, rhs_norm;
   double matrix_norm; /* the paper's theta */
   bool learns_matrix_norm;
   bool fresh; /* the vectors were computed, not updated, before the next step */
@@ -34,7 +34,7 @@ typedef struct pcgrr_published {
 
 void pcgrr_published_step(pcgrr_published *model, pcgrr_norms norm, double alpha, double beta);
 /* Whether the estimate has just risen through tau |r|. Call it once after each step. */
-bool pcgrr_published_wants_replacement(pcgrr_published *model, double tau, double residual);
+bool pcgrr_published_wants_replacement(pcgrr_published *model, double residual);
 
 /* The same recurrences in the norms of the preconditioned system, where every size follows from
    the scalars of the iteration and nothing depends on units. */
@@ -44,7 +44,7 @@ typedef struct pcgrr_calibrated {
     double r, p, s, d;
   } norm;
   double travel_squared, travel_along_p; /* |x - x0|^2 and (x - x0, p) */
-  double calibration;
+  double first_r, calibration;
   int64_t steps_since_replacement, roundings_of_x;
   pcgrr_gaps gap, gap_after_replacement;
 } pcgrr_calibrated;
@@ -58,8 +58,12 @@ void pcgrr_calibrated_step(pcgrr_calibrated *model, double alpha, double beta, d
                            double gamma_next);
 /* A replacement ended the last step, and found this gap. */
 void pcgrr_calibrated_replaced(pcgrr_calibrated *model, double real_gap);
+/* `remaining` is the factor by which the residual must still fall: 0 on the way to the floor.
+   These are the steps that it would take at the mean rate so far. */
+double pcgrr_calibrated_steps_ahead(const pcgrr_calibrated *model, int64_t iterations,
+                                    double remaining);
 bool pcgrr_calibrated_wants_replacement(const pcgrr_calibrated *model, int64_t iterations,
-                                        int64_t replacements);
+                                        int64_t replacements, double remaining);
 /* The gap over the residual, with the rounding of x, which no replacement removes. */
 double pcgrr_calibrated_gap_ratio(const pcgrr_calibrated *model);
 

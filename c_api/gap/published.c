@@ -53,8 +53,8 @@ void pcgrr_published_step(pcgrr_published *model, pcgrr_norms norm, double alpha
   model->before = norm;
 }
 
-bool pcgrr_published_wants_replacement(pcgrr_published *model, double tau, double residual) {
+bool pcgrr_published_wants_replacement(pcgrr_published *model, double residual) {
   const bool was_below = model->was_below;
-  model->was_below = model->gap.residual <= tau * residual;
+  model->was_below = model->gap.residual <= model->tau * residual;
   return was_below && !model->was_below;
 }

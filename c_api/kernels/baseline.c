@@ -1,8 +1,11 @@
 /* The kernels for any CPU. */
 #define LANES 2
 #define TARGET
+#include "kernels/block_kernel.h"
+#include "kernels/bundle_kernel.h"
 #include "kernels/fused_kernel.h"
 #include "kernels/product_kernel.h"
 #include "kernels/vector_kernels.h"
 
-const pcgrr_kernels pcgrr_kernels_baseline = {"baseline", combine, weigh, dot, fused, multiply};
+const pcgrr_kernels pcgrr_kernels_baseline = {
+    "baseline", combine, weigh, dot, fused, multiply, sweep, multiply_blocks, solve_blocks, digest};

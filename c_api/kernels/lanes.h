@@ -8,6 +8,9 @@
 
 typedef double lanes __attribute__((vector_size(LANES * sizeof(double))));
 
+/* The registers of a slice, and the right-hand sides that share each load of a matrix. */
+enum { PARTS = SLICE_ROWS / LANES, GROUP = 4 };
+
 #define INLINE static inline __attribute__((always_inline)) TARGET
 #define UNROLLED _Pragma("GCC unroll 8")
 

@@ -2,8 +2,6 @@
    has the bits of a plain CSR loop. */
 #include "kernels/lanes.h"
 
-enum { PARTS = SLICE_ROWS / LANES, GROUP = 4 };
-
 INLINE lanes gather(const double *x, const int32_t *index) {
   lanes value = {0};
   UNROLLED for (int lane = 0; lane < LANES; ++lane) { value[lane] = x[index[lane]]; }
@@ -14,27 +12,28 @@ INLINE lanes gather(const double *x, const int32_t *index) {
 INLINE void multiply_steps(const pcgrr_sliced *matrix, size_t which, pcgrr_layout layout, int count,
                            const double *const *x, double *const *y) {
   const pcgrr_slice *slice = &matrix->slices[which];
-  const double *values = matrix->values + slice->first_step * SLICE_ROWS;
+  const double *values = matrix->values + (size_t)slice->first_step * SLICE_ROWS;
   const int32_t *index = matrix->indices + slice->first_index;
+  const size_t first = which * SLICE_ROWS;
   lanes sums[GROUP][PARTS];
   UNROLLED for (int c = 0; c < count; ++c) {
     UNROLLED for (size_t part = 0; part < PARTS; ++part) { sums[c][part] = (lanes){0}; }
   }
-  for (int32_t step = 0; step < slice->steps; ++step) {
+  for (uint32_t step = slice->steps; step > 0; --step) {
     UNROLLED for (size_t part = 0; part < PARTS; ++part) {
       const lanes a = load(values + part * LANES, LANES);
       UNROLLED for (int c = 0; c < count; ++c) {
         if (layout == LAYOUT_DIAGONALS)
-          sums[c][part] += a * load(x[c] + *index + part * LANES, LANES);
-        if (layout == LAYOUT_COLUMNS) sums[c][part] += a * x[c][*index];
-        if (layout == LAYOUT_GATHER) sums[c][part] += a * gather(x[c], index + part * LANES);
+          sums[c][part] += a * load(x[c] + first + *index + part * LANES, LANES);
+        if (layout == LAYOUT_COLUMNS) sums[c][part] += a * (x[c] + first)[*index];
+        if (layout == LAYOUT_GATHER)
+          sums[c][part] += a * gather(x[c] + first, index + part * LANES);
       }
     }
     __builtin_prefetch(values + (ptrdiff_t)PREFETCHED_STEPS * SLICE_ROWS);
     values += SLICE_ROWS;
     index += layout == LAYOUT_GATHER ? SLICE_ROWS : 1;
   }
-  const size_t first = which * SLICE_ROWS;
   UNROLLED for (int c = 0; c < count; ++c) {
     UNROLLED for (size_t part = 0; part < PARTS; ++part) {
       const size_t row = first + part * LANES;
@@ -49,7 +48,7 @@ INLINE void multiply_steps(const pcgrr_sliced *matrix, size_t which, pcgrr_layou
 
 INLINE void multiply_slice(const pcgrr_sliced *matrix, size_t which, int count,
                            const double *const *x, double *const *y) {
-  switch (matrix->slices[which].layout) {
+  switch ((pcgrr_layout)matrix->slices[which].layout) {
     case LAYOUT_DIAGONALS: multiply_steps(matrix, which, LAYOUT_DIAGONALS, count, x, y); break;
     case LAYOUT_COLUMNS: multiply_steps(matrix, which, LAYOUT_COLUMNS, count, x, y); break;
     case LAYOUT_GATHER: multiply_steps(matrix, which, LAYOUT_GATHER, count, x, y); break;

@@ -33,3 +33,23 @@ static TARGET double dot(size_t n, const double *x, const double *y) {
   for (size_t i = body; i < n; ++i) sum += x[i] * y[i];
   return sum;
 }
+
+/* Fletcher's two sums, with the high bits folded down so that changes of sign cannot cancel. */
+static TARGET uint64_t digest(size_t n, const void *words) {
+  typedef uint64_t bits __attribute__((vector_size(sizeof(lanes))));
+  const char *from = words;
+  bits plain = {0}, weighted = {0};
+  size_t i = 0;
+  for (; i + LANES <= n; i += LANES) {
+    bits word;
+    memcpy(&word, from + i * sizeof(uint64_t), sizeof word);
+    weighted += plain += word ^ word >> 32;
+  }
+  bits tail = {0};
+  if (i < n) memcpy(&tail, from + i * sizeof(uint64_t), (n - i) * sizeof(uint64_t));
+  weighted += plain += tail ^ tail >> 32;
+  uint64_t all = n;
+  for (int lane = 0; lane < LANES; ++lane)
+    all = (all * 1000003 + plain[lane]) * 1000003 + weighted[lane];
+  return all;
+}

@@ -1,67 +1,90 @@
 /* The paper's Algorithms 3 and 4: pipelined CG, and its replacement step as published.
    The estimate and the criterion are in gap/published.c. */
+#include <math.h>
+
 #include "methods/methods.h"
 
-void pcgrr_pipelined_overlap(pcgrr_solver *solver) {
-  pcgrr_precondition(solver, M, W); /* m = M^-1 w */
-  pcgrr_multiply(solver, V, M);     /* v = A m */
+void pcgrr_pipelined_overlap(pcgrr_krylov *krylov) {
+  if (!krylov->has_m) pcgrr_precondition(krylov->operators, M, W); /* m = M^-1 w */
+  if (!krylov->has_v) pcgrr_multiply(krylov->operators, V, M);     /* v = A m */
+  krylov->has_m = krylov->has_v = true;
 }
 
-void pcgrr_pipelined_update(pcgrr_pass *pass) {
-  const double alpha = pass->column->alpha, beta = pass->column->beta;
-  pcgrr_combine(pass, Z, 1, V, beta);   /* z = v + beta z */
-  pcgrr_combine(pass, Q, 1, M, beta);   /* q = m + beta q */
-  pcgrr_combine(pass, S, 1, W, beta);   /* s = w + beta s */
-  pcgrr_combine(pass, P, 1, U, beta);   /* p = u + beta p */
-  pcgrr_combine(pass, D, alpha, P, 1);  /* x = x + alpha p */
-  pcgrr_combine(pass, R, -alpha, S, 1); /* r = r - alpha s */
-  pcgrr_combine(pass, U, -alpha, Q, 1); /* u = u - alpha q */
-  pcgrr_combine(pass, W, -alpha, Z, 1); /* w = w - alpha z */
+void pcgrr_pipelined_update(pcgrr_space *space, int c, double alpha, double beta, double carry) {
+  pcgrr_combine(space, c, Z, 1, V, carry);  /* z = v + beta z */
+  pcgrr_combine(space, c, Q, 1, M, carry);  /* q = m + beta q */
+  pcgrr_combine(space, c, S, 1, W, beta);   /* s = w + beta s */
+  pcgrr_combine(space, c, P, 1, U, beta);   /* p = u + beta p */
+  pcgrr_combine(space, c, D, alpha, P, 1);  /* x = x + alpha p */
+  pcgrr_combine(space, c, R, -alpha, S, 1); /* r = r - alpha s */
+  pcgrr_combine(space, c, U, -alpha, Q, 1); /* u = u - alpha q */
+  pcgrr_combine(space, c, W, -alpha, Z, 1); /* w = w - alpha z */
 }
 
-void pcgrr_pipelined_derive(pcgrr_solver *solver) {
-  pcgrr_multiply(solver, S, P);     /* s = A p */
-  pcgrr_precondition(solver, Q, S); /* q = M^-1 s */
-  pcgrr_multiply(solver, Z, Q);     /* z = A q */
-  pcgrr_derive_u_w(solver);         /* u = M^-1 r, w = A u */
-}
-
-static void replace(pcgrr_solver *solver) {
-  pcgrr_multiply(solver, V, D);
-  FOR_ACTIVE (column, solver) {
-    if (!column->replace) continue;
-    pcgrr_pass pass = pcgrr_pass_on(solver, column);
-    pcgrr_shift(&pass, R, column->b_shift, CALLER_B);
-    pcgrr_combine(&pass, R, -1, V, 1); /* r = b - A x */
-    pcgrr_pass_run(&pass);
+static void replace(pcgrr_krylov *krylov) {
+  pcgrr_space *space = krylov->space;
+  pcgrr_multiply(krylov->operators, V, D);
+  FOR_ACTIVE (c, space) {
+    if (!krylov->columns[c].replace) continue;
+    pcgrr_shift(space, c, R, krylov->columns[c].b_shift, CALLER_B);
+    pcgrr_combine(space, c, R, -1, V, 1); /* r = b - A x */
   }
-  pcgrr_pipelined_derive(solver);
-  pcgrr_measure_all(solver);
+  pcgrr_multiply(krylov->operators, S, P);     /* s = A p */
+  pcgrr_precondition(krylov->operators, Q, S); /* q = M^-1 s */
+  pcgrr_multiply(krylov->operators, Z, Q);     /* z = A q */
+  pcgrr_derive_u_w(krylov);                    /* u = M^-1 r, w = A u */
 }
 
-static void advance(pcgrr_solver *solver) {
+static void advance(pcgrr_krylov *krylov) {
   bool any_replaces = false;
-  FOR_ACTIVE (column, solver) {
-    pcgrr_pass pass = pcgrr_pass_on(solver, column);
-    pcgrr_square_into(&pass, NORM_X, D);
-    pcgrr_square_into(&pass, NORM_U, U);
-    pcgrr_square_into(&pass, NORM_W, W);
-    pcgrr_square_into(&pass, NORM_M, M);
-    pcgrr_pipelined_update(&pass);
-    pcgrr_square_into(&pass, NORM_P, P);
-    pcgrr_square_into(&pass, NORM_S, S);
-    pcgrr_square_into(&pass, NORM_Q, Q);
-    pcgrr_square_into(&pass, NORM_Z, Z);
-    pcgrr_measure_gamma_delta(&pass);
-    pcgrr_pass_run(&pass);
+  pcgrr_pipelined_overlap(krylov);
+  FOR_ACTIVE (c, krylov->space) {
+    const pcgrr_scalars *column = &krylov->columns[c];
+    pcgrr_sum_square(krylov, c, NORM_X, D);
+    pcgrr_sum_square(krylov, c, NORM_U, U);
+    pcgrr_sum_square(krylov, c, NORM_W, W);
+    pcgrr_sum_square(krylov, c, NORM_M, M);
+    pcgrr_pipelined_update(krylov->space, c, column->alpha, column->beta, column->beta);
+    pcgrr_sum_square(krylov, c, NORM_P, P);
+    pcgrr_sum_square(krylov, c, NORM_S, S);
+    pcgrr_sum_square(krylov, c, NORM_Q, Q);
+    pcgrr_sum_square(krylov, c, NORM_Z, Z);
     any_replaces |= column->replace;
   }
-  if (any_replaces) replace(solver);
+  krylov->has_m = krylov->has_v = false;
+  if (any_replaces) replace(krylov);
+  FOR_ACTIVE (c, krylov->space) {
+    pcgrr_measure_gamma_delta(krylov, c);
+  }
 }
 
-const pcgrr_recurrences pcgrr_pipelined = {.sums = PUBLISHED_SUMS,
-                                           .derive = pcgrr_pipelined_derive,
+void pcgrr_follow_published(const pcgrr_krylov *krylov, pcgrr_scalars *column) {
+  pcgrr_published *model = &column->published;
+  const double *sum = column->sums;
+  const pcgrr_norms norms = {.x = sqrt(sum[NORM_X]),
+                             .r = column->residual_old,
+                             .p = sqrt(sum[NORM_P]),
+                             .s = sqrt(sum[NORM_S]),
+                             .u = sqrt(sum[NORM_U]),
+                             .w = sqrt(sum[NORM_W]),
+                             .q = sqrt(sum[NORM_Q]),
+                             .z = sqrt(sum[NORM_Z]),
+                             .m = sqrt(sum[NORM_M])};
+  /* With no pipelining, the rounding of x is all that tells the driver of the floor. */
+  if (!krylov->method->overlap) column->calibrated.calibration = 0;
+  if (column->replace) {
+    model->fresh = true;
+    pcgrr_calibrated_replaced(&column->calibrated, 0);
+  }
+  pcgrr_published_step(model, norms, column->alpha, column->beta);
+  column->replace = model->method == PCGRR_METHOD_P_CG_RR &&
+                    pcgrr_published_wants_replacement(model, column->residual);
+  column->estimated_gap = model->gap.residual;
+}
+
+const pcgrr_recurrences pcgrr_pipelined = {.derive = pcgrr_derive_u_w,
                                            .measure = pcgrr_measure_gamma_delta,
                                            .overlap = pcgrr_pipelined_overlap,
+                                           .follow = pcgrr_follow_published,
                                            .aim = pcgrr_aim_by_orthogonality,
                                            .advance = advance};

@@ -1,83 +1,161 @@
 /* The default: Algorithm 4's recurrences, with a step length that assumes no orthogonality and with
    group updates. The estimate and the criterion are in gap/calibrated.c. */
-#include "methods/methods.h"
+#include <math.h>
 
-static void measure(pcgrr_pass *pass) {
-  double *sums = pass->column->sums;
-  pcgrr_measure_gamma_delta(pass);
-  pcgrr_dot_into(pass, &sums[DOT_RP], R, P);
-  pcgrr_dot_into(pass, &sums[DOT_WP], W, P);
-  pcgrr_dot_into(pass, &sums[DOT_SU], S, U);
-  pcgrr_dot_into(pass, &sums[DOT_SP], S, P);
+#include "methods/methods.h"
+#include "passes/fused.h"
+
+/* beta may differ by this share from the value that makes the new p conjugate to the old one. */
+static const double TOLERATED_MISS = 0.3;
+
+/* A replacement may move r by this share. After more, r and the old direction no longer match. */
+static const double TOLERATED_JOLT = 0.01;
+
+/* By the last step, in the preconditioner's norm; 0 if it made no replacement. */
+static double removed_gap(const pcgrr_scalars *column) {
+  return sqrt(fabs(column->sums[GAP_OLD_U] - column->sums[GAP_NEW_U]));
+}
+
+static void measure(pcgrr_krylov *krylov, int c) {
+  pcgrr_measure_gamma_delta(krylov, c);
+  pcgrr_sum_dot(krylov, c, PCGRR_DOT_RP, R, P);
+  pcgrr_sum_dot(krylov, c, PCGRR_DOT_WP, W, P);
+  pcgrr_sum_dot(krylov, c, PCGRR_DOT_SU, S, U);
+  pcgrr_sum_dot(krylov, c, PCGRR_DOT_SP, S, P);
 }
 
 /* alpha = (r, u + beta p) / (w + beta s, u + beta p) */
-static void aim(pcgrr_solver *solver) {
-  FOR_ACTIVE (column, solver) {
-    const double *dot = column->sums, beta = column->beta;
-    column->descent = column->gamma + beta * dot[DOT_RP];
-    column->curvature =
-        dot[DOT_WU] + beta * (dot[DOT_WP] + dot[DOT_SU]) + beta * beta * dot[DOT_SP];
+static void aim(pcgrr_krylov *krylov) {
+  FOR_ACTIVE (c, krylov->space) {
+    pcgrr_scalars *column = &krylov->columns[c];
+    const double *dot = column->sums, conjugate = -dot[PCGRR_DOT_SU] / dot[PCGRR_DOT_SP];
+    /* Along a direction that is far from conjugate, CG would creep on in tiny steps. */
+    column->lapsed = column->age > 0 && !column->near_floor &&
+                     (fabs(conjugate - column->beta) > TOLERATED_MISS * fabs(column->beta) ||
+                      removed_gap(column) > TOLERATED_JOLT * sqrt(fabs(column->gamma)));
+    const double beta = column->beta;
+    column->descent = column->gamma + beta * dot[PCGRR_DOT_RP];
+    column->curvature = dot[PCGRR_DOT_WU] + beta * (dot[PCGRR_DOT_WP] + dot[PCGRR_DOT_SU]) +
+                        beta * beta * dot[PCGRR_DOT_SP];
   }
+}
+
+static void update(pcgrr_krylov *krylov, pcgrr_half half) {
+  pcgrr_batch batch;
+  pcgrr_batch_start(&batch, krylov->space, half);
+  FOR_ACTIVE (c, krylov->space) {
+    const pcgrr_scalars *column = &krylov->columns[c];
+    const double carry = krylov->lacks_q_z ? 0 : column->beta;
+    if (krylov->space->tier != TIER_REQUIRED) {
+      pcgrr_batch_add(&batch, c, column->alpha, column->beta, carry, column->sums);
+    } else {
+      pcgrr_pipelined_update(krylov->space, c, column->alpha, column->beta, carry);
+      measure(krylov, c);
+    }
+  }
+  pcgrr_batch_run(&batch);
+  krylov->stores_are_due = half == PCGRR_HALF_DOTS;
+  krylov->has_m = krylov->space->folding == PCGRR_FOLD_DIAGONAL;
+  krylov->has_v = krylov->lacks_q_z = false;
 }
 
 /* The rounding error of r_base - A d shrinks with d, so replacing stays safe to the end.
    The products serve all columns at once, so all of them take part. */
-static void replace(pcgrr_solver *solver) {
-  pcgrr_multiply(solver, V, D);
-  FOR_ACTIVE (column, solver) {
-    pcgrr_pass pass = pcgrr_pass_on(solver, column);
-    pcgrr_combine(&pass, R_BASE, -1, V, 1); /* r_base = r_base - A d */
-    pcgrr_combine(&pass, X_BASE, 1, D, 1);  /* x_base = x_base + d */
-    pcgrr_clear(&pass, D);
-    pcgrr_copy(&pass, V, R);
-    pcgrr_combine(&pass, V, -1, R_BASE, 1); /* the gap, kept to calibrate the model */
-    pcgrr_dot_into(&pass, &column->sums[GAP_OLD_U], V, U);
-    pcgrr_copy(&pass, R, R_BASE);
-    pcgrr_pass_run(&pass);
-    column->replace = true;
+static void replace(pcgrr_krylov *krylov) {
+  pcgrr_space *space = krylov->space;
+  pcgrr_multiply(krylov->operators, V, D);
+  FOR_ACTIVE (c, space) {
+    pcgrr_combine(space, c, R_BASE, -1, V, 1); /* r_base = r_base - A d */
+    pcgrr_combine(space, c, X_BASE, 1, D, 1);  /* x_base = x_base + d */
+    pcgrr_clear(space, c, D);
+    pcgrr_copy(space, c, V, R);
+    pcgrr_combine(space, c, V, -1, R_BASE, 1); /* the gap, kept to calibrate the model */
+    pcgrr_sum_dot(krylov, c, GAP_OLD_U, V, U);
+    pcgrr_copy(space, c, R, R_BASE);
+    krylov->columns[c].replace = true;
   }
-  pcgrr_pipelined_derive(solver);
-  FOR_ACTIVE (column, solver) {
-    pcgrr_pass pass = pcgrr_pass_on(solver, column);
-    pcgrr_dot_into(&pass, &column->sums[GAP_NEW_U], V, U);
-    measure(&pass);
-    pcgrr_pass_run(&pass);
+  pcgrr_derive_u_w(krylov);                /* u = M^-1 r, w = A u */
+  pcgrr_multiply(krylov->operators, S, P); /* s = A p */
+  FOR_ACTIVE (c, space) {
+    pcgrr_sum_dot(krylov, c, GAP_NEW_U, V, U);
+    measure(krylov, c);
   }
+  krylov->has_m = false;
+  krylov->lacks_q_z = true;
+}
+
+/* Once beta is known, the new q and z take the place of m and v. That saves a replacement one
+   application of each operator. */
+static void derive_q_z(pcgrr_krylov *krylov) {
+  FOR_ACTIVE (c, krylov->space) {
+    pcgrr_copy(krylov->space, c, V, W);
+    pcgrr_combine(krylov->space, c, V, krylov->columns[c].beta, S, 1);
+  }
+  pcgrr_precondition(krylov->operators, T, V); /* q = M^-1 (w + beta s) */
+  pcgrr_multiply(krylov->operators, V, T);     /* z = A q */
 }
 
 /* Where the reduction outlasts the product, it gets its dots first and the stores go behind it. */
-static void overlap(pcgrr_solver *solver) {
-  FOR_ACTIVE (column, solver) {
-    if (solver->stores_are_due) pcgrr_pass_fused(solver, column, HALF_STORES);
+static void overlap(pcgrr_krylov *krylov) {
+  if (krylov->stores_are_due) update(krylov, PCGRR_HALF_STORES);
+  bool would_be_wasted = krylov->lacks_q_z || krylov->nears_end;
+  FOR_ACTIVE (c, krylov->space) {
+    would_be_wasted |= krylov->columns[c].expects_look;
   }
-  solver->stores_are_due = false;
-  pcgrr_pipelined_overlap(solver);
+  if (!would_be_wasted) pcgrr_pipelined_overlap(krylov);
 }
 
-static void advance(pcgrr_solver *solver) {
-  bool any_replaces = false;
-  FOR_ACTIVE (column, solver) {
-    any_replaces |= column->replace;
-  }
-  solver->stores_are_due = solver->backend.entries && solver->idleness > 0 && !any_replaces;
-  FOR_ACTIVE (column, solver) {
-    if (solver->backend.entries) {
-      pcgrr_pass_fused(solver, column, solver->stores_are_due ? HALF_DOTS : BOTH_HALVES);
-    } else {
-      pcgrr_pass pass = pcgrr_pass_on(solver, column);
-      pcgrr_pipelined_update(&pass);
-      measure(&pass);
-      pcgrr_pass_run(&pass);
-    }
-  }
-  if (any_replaces) replace(solver);
+/* Whether three more steps at the rate of the last would meet the target: this one, the one that
+   can then be foreseen, and one to spare. */
+static bool nears_end(const pcgrr_scalars *column) {
+  const double rate = column->age > 0 ? column->residual / column->residual_old : 0.5;
+  return column->residual * rate * rate * rate <= column->target;
 }
 
-const pcgrr_recurrences pcgrr_pipelined_calibrated = {.sums = CALIBRATED_SUMS,
-                                                      .grouped = true,
-                                                      .derive = pcgrr_pipelined_derive,
+static void advance(pcgrr_krylov *krylov) {
+  const pcgrr_space *space = krylov->space;
+  bool replaces = false, ends = true;
+  FOR_ACTIVE (c, space) {
+    replaces |= krylov->columns[c].replace;
+    ends &= nears_end(&krylov->columns[c]);
+  }
+  (krylov->lacks_q_z ? derive_q_z : pcgrr_pipelined_overlap)(krylov);
+  const bool splits = space->tier == TIER_HOST && space->team->idleness > 0 && !replaces && !ends &&
+                      !krylov->lacks_q_z;
+  update(krylov, splits ? PCGRR_HALF_DOTS : PCGRR_BOTH_HALVES);
+  if (replaces) replace(krylov);
+  krylov->nears_end = ends;
+  FOR_ACTIVE (c, space) {
+    if (!ends) continue;
+    pcgrr_sum_dot(krylov, c, AHEAD_RW, R, W);
+    pcgrr_sum_dot(krylov, c, AHEAD_RS, R, S);
+    pcgrr_sum_dot(krylov, c, AHEAD_WW, W, W);
+    pcgrr_sum_dot(krylov, c, AHEAD_WS, W, S);
+    pcgrr_sum_dot(krylov, c, AHEAD_SS, S, S);
+  }
+}
+
+/* |r - alpha (w + beta s)| */
+double pcgrr_foreseen_residual(const pcgrr_krylov *krylov, const pcgrr_scalars *column) {
+  if (!krylov->nears_end) return NAN;
+  const double *dot = column->sums, alpha = column->alpha, beta = column->beta;
+  const double along = dot[AHEAD_RW] + beta * dot[AHEAD_RS];
+  const double squared = dot[AHEAD_WW] + beta * (2 * dot[AHEAD_WS] + beta * dot[AHEAD_SS]);
+  return sqrt(fabs(dot[PCGRR_DOT_RR] - alpha * (2 * along - alpha * squared)));
+}
+
+static void follow(const pcgrr_krylov *krylov, pcgrr_scalars *column) {
+  pcgrr_calibrated *model = &column->calibrated;
+  if (column->replace) pcgrr_calibrated_replaced(model, removed_gap(column));
+  column->replace = pcgrr_calibrated_wants_replacement(model, krylov->steps, column->replacements,
+                                                       column->target / column->residual);
+  column->estimated_gap = pcgrr_calibrated_gap_ratio(model) * column->residual;
+}
+
+const pcgrr_recurrences pcgrr_pipelined_calibrated = {.grouped = true,
+                                                      .derive = pcgrr_derive_u_w,
                                                       .measure = measure,
                                                       .overlap = overlap,
+                                                      .follow = follow,
                                                       .aim = aim,
                                                       .advance = advance};

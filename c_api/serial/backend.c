@@ -42,14 +42,14 @@ static int combine(void *context, int column, double a, const void *x, double b,
   (void)context;
   const size_t rows = (size_t)((const pcgrr_array *)y)->rows;
   if (rows > 0)
-    pcgrr_kernel_set(0)->combine(rows, a, column_of(x, column), b, column_of(y, column));
+    pcgrr_kernels_in_use()->combine(rows, a, column_of(x, column), b, column_of(y, column));
   return PCGRR_OK;
 }
 
 static int dot(void *context, int column, const void *x, const void *y, double *sum) {
   (void)context;
   const size_t rows = (size_t)((const pcgrr_array *)y)->rows;
-  *sum = pcgrr_kernel_set(0)->dot(rows, column_of(x, column), column_of(y, column));
+  *sum = pcgrr_kernels_in_use()->dot(rows, column_of(x, column), column_of(y, column));
   return PCGRR_OK;
 }
 

@@ -1,5 +1,4 @@
 #include "pcgrr/serial.h"
-#include "serial/symmetry.h"
 #include "support.h"
 
 typedef struct parts {
@@ -13,13 +12,16 @@ static pcgrr_error assemble(parts *made, const pcgrr_csr *csr, const pcgrr_optio
                             char *message) {
   pcgrr_error error = pcgrr_options_check(options, &made->options, message);
   if (error) return error;
-  if (made->options.preconditioner == PCGRR_PRECONDITIONER_ILU)
-    return pcgrr_fail(message, PCGRR_ERROR_ARGUMENT,
-                      "options.preconditioner is ILU, which needs pcgrr_solve_tpetra()");
+  if (made->options.preconditioner > PCGRR_PRECONDITIONER_JACOBI)
+    return pcgrr_fail(
+        message, PCGRR_ERROR_ARGUMENT,
+        "options.preconditioner is neither none nor Jacobi, and so needs pcgrr_solve_tpetra()");
   error = pcgrr_serial_matrix_create(csr, &made->matrix, message);
-  if (!error && made->options.check_symmetry) error = pcgrr_check_symmetry(csr, message);
   if (!error && made->options.preconditioner != PCGRR_PRECONDITIONER_NONE)
     error = pcgrr_serial_matrix_jacobi(made->matrix, &made->jacobi, message);
+  if (!error)
+    error =
+        pcgrr_serial_matrix_check(made->matrix, made->options.check_symmetry ? csr : NULL, message);
   return error ? error : pcgrr_solver_create(pcgrr_serial_backend(), &made->solver, message);
 }
 

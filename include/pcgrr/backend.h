@@ -2,6 +2,7 @@
 #ifndef PCGRR_BACKEND_H
 #define PCGRR_BACKEND_H
 
+#include "pass.h"
 #include "pcgrr.h"
 
 #ifdef __cplusplus
@@ -28,7 +29,7 @@ typedef struct pcgrr_backend {
   int (*sum_start)(void *context, double *values, int count);
   int (*sum_finish)(void *context);
 
-  /* The fast tier: each slot may be NULL. */
+  /* The host tier: each slot may be NULL. */
   /* A column's local entries in host memory, valid until the solve returns. */
   int (*entries)(void *context, const void *vector, int column, double **entries);
   /* Calls kernel(argument, c) for c = 0 .. chunks - 1, on any threads, and waits for them. */
@@ -38,6 +39,15 @@ typedef struct pcgrr_backend {
   /* What the last failed slot or operator has to say, or NULL. */
   const char *(*explain)(void *context);
   int64_t threads; /* the most chunks to give to `run` */
+
+  /* The device tier, which goes before the host tier: all of these or none. */
+  int64_t pass_version; /* PCGRR_PASS_VERSION */
+  /* A column's local entries where the launches run. The core never reads them itself. */
+  int (*device_entries)(void *context, const void *vector, int column, double **entries);
+  /* Each calls its function of rows.h on all local rows, and gives the `count` local sums. With no
+     sums it need not wait, as long as later launches and operators run behind it. */
+  int (*launch_fused)(void *context, const pcgrr_fused_pass *pass, double *sums, int count);
+  int (*launch_steps)(void *context, const pcgrr_step_pass *pass, double *sums, int count);
 } pcgrr_backend;
 
 typedef struct pcgrr_operator {
@@ -47,7 +57,7 @@ typedef struct pcgrr_operator {
      the next reduction has told the other ranks. */
   int (*apply)(void *context, const void *x, void *y);
   /* Optional, for a preconditioner that multiplies by these local entries. Give it on all ranks or
-     none. The fast tier then folds it into its passes, and never calls `apply`. */
+     none. The host and device tiers fold it into its passes, and never call `apply`. */
   const double *diagonal;
   /* Optional, over all ranks, for the paper's gap estimate: the largest sum of a row's magnitudes,
      and the most entries in a row. */
@@ -57,6 +67,14 @@ typedef struct pcgrr_operator {
   bool has_negative_diagonal;
   /* Optional: points to the local row count, which b and x are then checked against. */
   const int64_t *local_rows;
+  /* Optional, on all ranks or none: a faster `apply`, which should give the same but for rounding.
+     The first and the last residual never come from it, and it is dropped if they show it wrong. */
+  int (*shortcut)(void *context, const void *x, void *y);
+  /* Optional, on all ranks or none: not 0 for a preconditioner that is likely to be diagonal. The
+     host and device tiers spend one application to find out, and fold it if so. */
+  int64_t may_be_diagonal;
+  /* Optional: here the solve keeps the steps that it foresees, for an operator that can prepare. */
+  int64_t *steps_ahead;
 } pcgrr_operator;
 
 typedef struct pcgrr_solver pcgrr_solver;

@@ -8,7 +8,8 @@
 
 namespace pcgrr {
 
-// Writes what the list sets into `options`, and leaves the rest. Throws on a bad key or value.
+// Writes what the list sets into `options`, and leaves the rest. Throws on a bad value, or a
+// misspelt key.
 PCGRR_API void applyParameters(const Teuchos::ParameterList& parameters, pcgrr_options& options);
 
 }  // namespace pcgrr

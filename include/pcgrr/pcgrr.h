@@ -6,7 +6,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#define PCGRR_VERSION "0.1.0"
+#define PCGRR_VERSION "0.2.0"
 
 /* A `message` argument is NULL or has room for this many characters. */
 #define PCGRR_MESSAGE_SIZE 320
@@ -69,13 +69,17 @@ typedef enum pcgrr_preconditioner {
   PCGRR_PRECONDITIONER_AUTO = 0, /* the caller's own, else Jacobi if A has entries, else none */
   PCGRR_PRECONDITIONER_NONE = 1,
   PCGRR_PRECONDITIONER_JACOBI = 2,
-  PCGRR_PRECONDITIONER_ILU = 3
+  PCGRR_PRECONDITIONER_ILU = 3,
+  PCGRR_PRECONDITIONER_AMG = 4, /* MueLu's smoothed aggregation */
+  PCGRR_PRECONDITIONER_CHEBYSHEV = 5,
+  PCGRR_PRECONDITIONER_SGS = 6 /* symmetric Gauss-Seidel */
 } pcgrr_preconditioner;
 
 typedef enum pcgrr_tuning {
   PCGRR_TUNING_FULL = 0,
   PCGRR_TUNING_TPETRA_PRODUCT = 1, /* the operators' own apply(): no copy of the matrix */
-  PCGRR_TUNING_PLAIN = 2           /* Tpetra's own operations throughout, as on a device */
+  PCGRR_TUNING_PLAIN = 2,          /* Tpetra's own operations throughout */
+  PCGRR_TUNING_DEVICE = 3 /* one Kokkos launch for each pass: a device's default, on any node */
 } pcgrr_tuning;
 
 /* The state of one right-hand side, or the worst of several. A figure that is not known is NaN. */
@@ -92,7 +96,8 @@ typedef struct pcgrr_result {
   double reference_norm;
   double condition_estimate;        /* of the preconditioned operator */
   char message[PCGRR_MESSAGE_SIZE]; /* the cause, unless converged */
-  double reserved[16];              /* later fields go here, so the size never changes */
+  double setup_seconds;             /* spent on building the preconditioner, where pcgrr did */
+  double reserved[15];              /* later fields go here, so the size never changes */
 } pcgrr_result;
 
 typedef enum pcgrr_action {
@@ -129,6 +134,15 @@ typedef struct pcgrr_options {
   bool check_symmetry;      /* costs a transpose */
   pcgrr_tuning tuning;      /* on Tpetra */
   double reserved;          /* leaves no padding at the end for later fields to fall in */
+
+  /* For AMG. The unknowns of a node are consecutive rows, on one rank. */
+  int block_size; /* unknowns at each node; 0 is taken as 1 */
+  int dimensions; /* of `coordinates`: 0 for none, 2 or 3 */
+  const double
+      *coordinates; /* of this rank's nodes, node by node; they give the rigid-body modes */
+  /* The text of an Ifpack2 or MueLu list, which overrides the preconditioner's defaults; or NULL.
+   */
+  const char *preconditioner_xml;
 } pcgrr_options;
 
 /* This rank's rows. Ranks own consecutive blocks. Rows may be unsorted; repeats are summed. */
@@ -152,6 +166,10 @@ static inline pcgrr_options pcgrr_default_options(void) {
 
 /* "converged", "stagnated" and so on. */
 PCGRR_API const char *pcgrr_status_name(pcgrr_status status);
+
+/* The vector instructions in use: "baseline", "avx2" or "avx512". The environment variable
+   PCGRR_SIMD caps them. If it is none of these, this is NULL and every solve fails. */
+PCGRR_API const char *pcgrr_simd(void);
 
 /* The version of the library that is loaded. */
 PCGRR_API const char *pcgrr_version(void);

@@ -31,6 +31,10 @@ PCGRR_API void pcgrr_serial_matrix_destroy(pcgrr_serial_matrix *matrix);
 PCGRR_API const pcgrr_operator *pcgrr_serial_matrix_operator(const pcgrr_serial_matrix *matrix);
 PCGRR_API pcgrr_error pcgrr_serial_matrix_jacobi(const pcgrr_serial_matrix *matrix,
                                                  const pcgrr_operator **jacobi, char *message);
+/* Refuses a matrix with only one triangle. Given the rows that it was made from, it also compares
+   every entry with its mirror. */
+PCGRR_API pcgrr_error pcgrr_serial_matrix_check(const pcgrr_serial_matrix *matrix,
+                                                const pcgrr_csr *csr, char *message);
 
 #ifdef __cplusplus
 }

@@ -6,6 +6,7 @@
 #include <climits>
 #include <cmath>
 #include <iostream>
+#include <numeric>
 #include <vector>
 
 #include "pcgrr/parameters.hpp"
@@ -15,9 +16,9 @@ namespace shim {
 namespace {
 
 using Teuchos::ParameterEntry;
-using Teuchos::ParameterList;
 using Names = std::vector<const char*>;
 
+constexpr const char* kIgnored = "Accepted for lists written for other solvers, and ignored.";
 constexpr const char* kScaling = "Implicit Residual Scaling";
 constexpr const char* kOldScaling = "Residual Scaling";
 
@@ -31,7 +32,7 @@ std::string upperCase(std::string text) {
 Names choicesOf(const std::string& key) {
   if (key == "Method") return {"p-cg-rr", "p-cg", "cg-cg", "cg"};
   if (key == "Replacement Criterion") return {"calibrated", "published"};
-  if (key == "Tuning") return {"full", "tpetra product", "plain"};
+  if (key == "Tuning") return {"full", "tpetra product", "plain", "device"};
   if (key == "Residual Norm") return {"OneNorm", "TwoNorm", "InfNorm"};
   if (key == kScaling || key == kOldScaling)
     return {"Norm of RHS", "Norm of Initial Residual", "Norm of Preconditioned Initial Residual",
@@ -46,9 +47,8 @@ int choice(const std::string& key, const std::string& value) {
     if (upperCase(value) == upperCase(names[k])) return static_cast<int>(k);
     all += std::string(k > 0 ? ", " : "") + '"' + names[k] + '"';
   }
-  throw Teuchos::Exceptions::InvalidParameterValue(std::string(kSolverName) + ": \"" + key +
-                                                   "\" is \"" + value + "\"; it must be one of " +
-                                                   all);
+  throw Teuchos::Exceptions::InvalidParameterValue(
+      prefixed('"' + key + "\" is \"" + value + "\"; it must be one of " + all));
 }
 
 template <class Enum>
@@ -89,8 +89,8 @@ ParameterEntry converted(const std::string& key, const ParameterEntry& entry,
   if (model.isType<Stream>() && entry.isType<Fancy>())
     return ParameterEntry(Stream(Teuchos::getValue<Fancy>(entry)));
   throw Teuchos::Exceptions::InvalidParameterType(
-      std::string(kSolverName) + ": \"" + key + "\" has the type " +
-      entry.getAny(false).typeName() + "; it must be " + model.getAny(false).typeName());
+      prefixed('"' + key + "\" has the type " + entry.getAny(false).typeName() + "; it must be " +
+               model.getAny(false).typeName()));
 }
 
 void checkValue(const std::string& key, const ParameterEntry& entry) {
@@ -109,8 +109,7 @@ void checkValue(const std::string& key, const ParameterEntry& entry) {
   if (key == "Output Stream" && Teuchos::getValue<Teuchos::RCP<std::ostream>>(entry).is_null())
     complaint = "is null";
   if (complaint != nullptr)
-    throw Teuchos::Exceptions::InvalidParameterValue(std::string(kSolverName) + ": \"" + key +
-                                                     "\" " + complaint);
+    throw Teuchos::Exceptions::InvalidParameterValue(prefixed('"' + key + "\" " + complaint));
 }
 
 void addBelosKeys(ParameterList& list) {
@@ -145,22 +144,42 @@ void addOwnKeys(ParameterList& list) {
   list.set("Replacement Threshold", pcgrr_default_options().tau, "The published criterion's tau.");
   list.set("Tuning", "full",
            "\"full\"; \"tpetra product\" makes no copy of the matrix; \"plain\" uses only Tpetra's "
-           "operations.");
+           "operations; \"device\" makes each pass one Kokkos launch.");
   list.set("Check Symmetry", false,
            "Compare the matrix with its transpose first, and throw if they differ.");
 }
 
 void addIgnoredKeys(ParameterList& list) {
-  const char* const ignored = "Accepted for lists written for other solvers, and ignored.";
   for (const char* key :
        {"Block Size", "Deflation Quorum", "Num Blocks", "Maximum Restarts", "Max Size For Condest"})
-    list.set(key, 1, ignored);
+    list.set(key, 1, kIgnored);
   for (const char* key :
        {"Adaptive Block Size", "Use Single Reduction", "Fold Convergence Detection Into Allreduce"})
-    list.set(key, false, ignored);
-  list.set("Orthogonalization", "ICGS", ignored);
-  list.set("Orthogonalization Constant", -1.0, ignored);
-  list.set("Explicit Residual Scaling", "Norm of Initial Residual", ignored);
+    list.set(key, false, kIgnored);
+  list.set("Orthogonalization", "ICGS", kIgnored);
+  list.set("Orthogonalization Constant", -1.0, kIgnored);
+  list.set("Explicit Residual Scaling", "Norm of Initial Residual", kIgnored);
+}
+
+// But for their case, one letter apart; or two, if they are long.
+bool isNearMiss(const std::string& key, const std::string& ours) {
+  const std::string a = upperCase(key), b = upperCase(ours);
+  std::vector<size_t> edits(b.size() + 1);
+  std::iota(edits.begin(), edits.end(), 0);
+  for (const char letter : a) {
+    size_t before = edits[0]++;
+    for (size_t k = 1; k <= b.size(); ++k)
+      before = std::exchange(
+          edits[k], std::min({edits[k] + 1, edits[k - 1] + 1, before + (letter != b[k - 1])}));
+  }
+  return edits.back() <= (b.size() < 9 ? 1U : 2U);
+}
+
+void refuseNearMiss(const std::string& key, const ParameterList& valid) {
+  for (auto item = valid.begin(); item != valid.end(); ++item)
+    if (valid.entry(item).docString() != kIgnored && isNearMiss(key, valid.name(item)))
+      throw Teuchos::Exceptions::InvalidParameterName(
+          prefixed("there is no parameter \"" + key + "\"; is it \"" + valid.name(item) + "\"?"));
 }
 
 }  // namespace
@@ -175,16 +194,21 @@ Teuchos::RCP<const ParameterList> validParameters() {
   return list;
 }
 
-ParameterList merged(ParameterList current, const ParameterList& given) {
+ParameterList merged(ParameterList current, const ParameterList& given, std::string& ignored) {
   static const ParameterList valid = *validParameters();
   const std::string scalingBefore =
       (current.isParameter(kScaling) ? current : valid).get<std::string>(kScaling);
   for (auto item = given.begin(); item != given.end(); ++item) {
     const std::string& key = given.name(item);
-    if (!valid.isParameter(key))
-      throw Teuchos::Exceptions::InvalidParameterName(std::string(kSolverName) +
-                                                      ": there is no parameter \"" + key +
-                                                      "\"; getValidParameters() lists them");
+    if (!valid.isParameter(key)) {
+      if (!given.isSublist(key)) refuseNearMiss(key, valid);
+      ignored += " \"" + key + '"';
+      continue;
+    }
+    if (valid.getEntry(key).docString() == kIgnored) {
+      current.setEntry(key, given.getEntry(key));
+      continue;
+    }
     const ParameterEntry entry = converted(key, given.getEntry(key), valid.getEntry(key));
     checkValue(key, entry);
     current.setEntry(key, entry);
@@ -230,7 +254,8 @@ Belos::NormType normType(const ParameterList& list) {
 }  // namespace shim
 
 void applyParameters(const Teuchos::ParameterList& parameters, pcgrr_options& options) {
-  const Teuchos::ParameterList list = shim::merged(Teuchos::ParameterList(), parameters);
+  std::string ignored;
+  const Teuchos::ParameterList list = shim::merged({}, parameters, ignored);
   if (list.isParameter("Solver Name") && !shim::isOurName(list.get<std::string>("Solver Name")))
     throw std::invalid_argument("\"Solver Name\" is \"" + list.get<std::string>("Solver Name") +
                                 "\", not \"" + shim::kSolverName + "\"");

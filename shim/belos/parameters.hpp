@@ -10,15 +10,20 @@
 namespace pcgrr {
 namespace shim {
 
+using Teuchos::ParameterList;
+using Teuchos::RCP;
+
 constexpr const char* kSolverName = "Pipelined CG RR";
+
+inline std::string prefixed(const std::string& text) { return kSolverName + (": " + text); }
 
 bool isOurName(const std::string& name);
 
 Teuchos::RCP<const Teuchos::ParameterList> validParameters();
 
-// `current` with the entries of `given`, each in its key's own type. Throws on an unknown key, a
-// wrong type or a bad value.
-Teuchos::ParameterList merged(Teuchos::ParameterList current, const Teuchos::ParameterList& given);
+// `current` with the entries of `given`, each in its key's own type. Throws on a wrong type, a bad
+// value or a near miss of one of our keys. Any other key is appended to `ignored`.
+ParameterList merged(ParameterList current, const ParameterList& given, std::string& ignored);
 
 // Writes the entries of a merged list that concern the core.
 void writeOptions(const Teuchos::ParameterList& list, pcgrr_options& options);

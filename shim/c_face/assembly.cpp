@@ -1,6 +1,5 @@
 #include "c_face/assembly.hpp"
 
-#include <algorithm>
 #include <limits>
 
 #include "failure.hpp"
@@ -9,38 +8,6 @@
 namespace pcgrr {
 namespace shim {
 namespace {
-
-class CallbackOperator : public Operator {
- public:
-  CallbackOperator(const RCP<const Map>& map, pcgrr_callback callback, void* context)
-      : map_(map), callback_(callback), context_(context) {}
-  RCP<const Map> getDomainMap() const override { return map_; }
-  RCP<const Map> getRangeMap() const override { return map_; }
-
-  // Only the engine calls it, for y = A x on work vectors.
-  void apply(const MultiVector& x, MultiVector& y, Teuchos::ETransp /*mode*/, double /*alpha*/,
-             double /*beta*/) const override {
-    const auto from = x.getLocalViewHost(Tpetra::Access::ReadOnly);
-    const auto to = y.getLocalViewHost(Tpetra::Access::OverwriteAll);
-    // The callback may communicate, so a failure must not keep this rank from the later columns.
-    Failure first;
-    for (size_t c = 0; c < x.getNumVectors(); ++c) {
-      const Failure failure = attempt([&] {
-        const int code =
-            callback_(context_, from.data() + c * from.stride(1), to.data() + c * to.stride(1));
-        if (code != 0)
-          throw Failure(PCGRR_ERROR_OPERATOR, "its callback returned " + std::to_string(code));
-      });
-      if (first.code == PCGRR_OK) first = failure;
-    }
-    if (first.code != PCGRR_OK) throw Failure(first);
-  }
-
- private:
-  RCP<const Map> map_;
-  pcgrr_callback callback_;
-  void* context_;
-};
 
 void requireValidRows(MPI_Comm comm, const pcgrr_csr* csr) {
   // A rank whose own count is unusable says so first, or the others would blame their columns.
@@ -58,67 +25,72 @@ void requireValidRows(MPI_Comm comm, const pcgrr_csr* csr) {
   });
 }
 
-RCP<CrsMatrix::crs_graph_type> insertPattern(const RCP<const Map>& map, const pcgrr_csr& csr) {
-  std::vector<size_t> lengths(static_cast<size_t>(csr.rows));
-  for (size_t row = 0; row < lengths.size(); ++row)
-    lengths[row] = static_cast<size_t>(csr.row_offsets[row + 1] - csr.row_offsets[row]);
-  auto graph =
-      Teuchos::rcp(new CrsMatrix::crs_graph_type(map, Teuchos::ArrayView<const size_t>(lengths)));
-  std::vector<GlobalOrdinal> columns;
-  for (LocalOrdinal row = 0; row < csr.rows; ++row) {
-    columns.assign(csr.columns + csr.row_offsets[row], csr.columns + csr.row_offsets[row + 1]);
-    std::sort(columns.begin(), columns.end());
-    const auto distinct = std::unique(columns.begin(), columns.end()) - columns.begin();
-    graph->insertGlobalIndices(map->getGlobalElement(row), static_cast<LocalOrdinal>(distinct),
-                               columns.data());
-  }
-  return graph;
+template <class To, class From>
+Teuchos::ArrayRCP<To> converted(const From* values, int64_t count) {
+  Teuchos::ArrayRCP<To> copy;
+  copy.assign(values, values + count);
+  return copy;
 }
 
 }  // namespace
 
-RCP<const Map> consecutiveRows(const Comm& comm, int64_t localRows, int indexBase) {
-  const auto computeIt = Teuchos::OrdinalTraits<Tpetra::global_size_t>::invalid();
-  return Teuchos::rcp(new Map(computeIt, static_cast<size_t>(localRows), indexBase, comm));
+RCP<const Map> consecutiveRows(const Comm& comm, int64_t localRows) {
+  return Teuchos::rcp(new Map(Teuchos::OrdinalTraits<Tpetra::global_size_t>::invalid(),
+                              static_cast<size_t>(localRows), 0, comm));
 }
 
-RCP<const Operator> callbackOperator(const RCP<const Map>& map, pcgrr_callback callback,
-                                     void* context) {
-  return Teuchos::rcp(new CallbackOperator(map, callback, context));
-}
-
-AssembledMatrix::AssembledMatrix(const Comm& comm, MPI_Comm raw, const pcgrr_csr* csr) {
-  requireValidRows(raw, csr);
-  const RCP<const Map> map = consecutiveRows(comm, csr->rows, csr->index_base);
-  RCP<CrsMatrix::crs_graph_type> graph;
-  together(raw, [&] { graph = insertPattern(map, *csr); });
-  graph->fillComplete();
-  together(raw, [&] {
-    matrix_ = Teuchos::rcp(new CrsMatrix(graph));
-    rowOffsets_.assign(1, 0);
-    if (csr->rows > 0) rowOffsets_.assign(csr->row_offsets, csr->row_offsets + csr->rows + 1);
-    localColumns_.resize(static_cast<size_t>(rowOffsets_.back()));
-    const Map& columnMap = *graph->getColMap();
-    for (size_t k = 0; k < localColumns_.size(); ++k)
-      localColumns_[k] = columnMap.getLocalElement(static_cast<GlobalOrdinal>(csr->columns[k]));
-  });
-  setValues(csr->values);
-}
-
-void AssembledMatrix::setValues(const double* values) {
-  const MPI_Comm comm = rawComm(*matrix_->getRowMap());
-  together(comm, [&] { require(values != nullptr || localColumns_.empty(), "values is NULL"); });
-  if (matrix_->isFillComplete()) matrix_->resumeFill();
-  together(comm, [&] {
-    matrix_->setAllToScalar(0);
-    for (size_t row = 0; row + 1 < rowOffsets_.size(); ++row) {
-      const int64_t first = rowOffsets_[row];
-      matrix_->sumIntoLocalValues(static_cast<LocalOrdinal>(row),
-                                  static_cast<LocalOrdinal>(rowOffsets_[row + 1] - first),
-                                  values + first, localColumns_.data() + first, false);
+Action callbackAction(pcgrr_callback callback, void* context) {
+  Action action;
+  action.apply = [=](const MultiVector& x, MultiVector& y) {
+    const auto from = x.getLocalViewHost(Tpetra::Access::ReadOnly);
+    const auto to = y.getLocalViewHost(Tpetra::Access::OverwriteAll);
+    // The callback may communicate, so a failure must not keep this rank from the later columns.
+    Failure first;
+    for (size_t c = 0; c < x.getNumVectors(); ++c) {
+      const Failure failure = attempt([&] {
+        const int code =
+            callback(context, from.data() + c * from.stride(1), to.data() + c * to.stride(1));
+        if (code != 0)
+          throw Failure(PCGRR_ERROR_OPERATOR, "its callback returned " + std::to_string(code));
+      });
+      if (first.code == PCGRR_OK) first = failure;
     }
+    if (first.code != PCGRR_OK) throw Failure(first);
+  };
+  return action;
+}
+
+void AssembledMatrix::assemble(const Comm& comm, MPI_Comm raw, const pcgrr_csr* csr) {
+  requireValidRows(raw, csr);
+  const RCP<const Map> rows = consecutiveRows(comm, csr->rows);
+  Teuchos::ArrayRCP<GlobalOrdinal> names;
+  together(raw, [&] {
+    check([&](char* message) {
+      return pcgrr_assembly_plan(csr, csr->rows > 0 ? rows->getMinGlobalIndex() : 0, &plan_,
+                                 message);
+    });
+    names = converted<GlobalOrdinal>(plan_.column_names, plan_.column_count);
   });
-  matrix_->fillComplete();
+  const auto columns = Teuchos::rcp(
+      new Map(Teuchos::OrdinalTraits<Tpetra::global_size_t>::invalid(), names(), 0, comm));
+  together(raw, [&] {
+    graph_ = Teuchos::rcp(new CrsMatrix::crs_graph_type(
+        rows, columns, converted<size_t>(plan_.offsets, plan_.rows + 1),
+        converted<LocalOrdinal>(plan_.columns, plan_.offsets[plan_.rows])));
+  });
+  graph_->expertStaticFillComplete(rows, rows);
+  setValues(csr->values, true);
+}
+
+void AssembledMatrix::setValues(const double* values, bool keepsOld) {
+  RCP<CrsMatrix> matrix = matrix_;
+  together(rawComm(*graph_->getRowMap()), [&] {
+    require(values != nullptr || plan_.given == 0, "values is NULL");
+    if (keepsOld) matrix = Teuchos::rcp(new CrsMatrix(graph_));
+  });
+  if (keepsOld) matrix->fillComplete();
+  pcgrr_assembly_fill(&plan_, values, matrix->getLocalMatrixHost().values.data());
+  matrix_ = matrix;
 }
 
 }  // namespace shim

@@ -2,10 +2,9 @@
 #ifndef PCGRR_ASSEMBLY_HPP
 #define PCGRR_ASSEMBLY_HPP
 
-#include <vector>
-
-#include "compat.hpp"
 #include "pcgrr/tpetra.h"
+#include "sparse/assembly.h"
+#include "tpetra/engine.hpp"
 
 namespace pcgrr {
 namespace shim {
@@ -15,20 +14,24 @@ using Comm = RCP<const Teuchos::Comm<int>>;
 // A CrsMatrix that remembers where each of the caller's entries went. All of it is collective.
 class AssembledMatrix {
  public:
-  AssembledMatrix(const Comm& comm, MPI_Comm raw, const pcgrr_csr* csr);
-  void setValues(const double* values);
+  AssembledMatrix() = default;
+  AssembledMatrix(const AssembledMatrix&) = delete;
+  ~AssembledMatrix() { pcgrr_assembly_free(&plan_); }
+
+  void assemble(const Comm& comm, MPI_Comm raw, const pcgrr_csr* csr);
+  // With `keepsOld` they go into a new matrix, and whoever holds the old one sees no change.
+  void setValues(const double* values, bool keepsOld);
   RCP<const CrsMatrix> get() const { return matrix_; }
 
  private:
+  pcgrr_assembly plan_{};
+  RCP<CrsMatrix::crs_graph_type> graph_;
   RCP<CrsMatrix> matrix_;
-  std::vector<int64_t> rowOffsets_;
-  std::vector<LocalOrdinal> localColumns_;
 };
 
-RCP<const Map> consecutiveRows(const Comm& comm, int64_t localRows, int indexBase);
+RCP<const Map> consecutiveRows(const Comm& comm, int64_t localRows);
 
-RCP<const Operator> callbackOperator(const RCP<const Map>& map, pcgrr_callback callback,
-                                     void* context);
+Action callbackAction(pcgrr_callback callback, void* context);
 
 }  // namespace shim
 }  // namespace pcgrr

@@ -3,7 +3,7 @@
 #include "pcgrr/tpetra.hpp"
 
 struct pcgrr_system {
-  MPI_Comm comm = MPI_COMM_NULL;  // a duplicate, so that our messages never meet the caller's
+  MPI_Comm comm = MPI_COMM_NULL;  // a duplicate, which the caller cannot free
   std::unique_ptr<pcgrr::shim::System> system;
   bool busy = false;
 };

@@ -2,42 +2,47 @@
 
 #include <functional>
 
+#include "pcgrr/backend.h"
+#include "tpetra/inspection.hpp"
+
 namespace pcgrr {
 namespace shim {
 namespace {
 
-// Ranks that differ in these would make different collective calls before the core compares the
-// rest.
-void requireSameSetUp(MPI_Comm comm, const Failure& local, const pcgrr_options& options,
-                      pcgrr_preconditioner kind) {
-  const double choices =
-      kind + 4 * (options.tuning + 4 * (options.check_symmetry + 2 * options.keep_preconditioner));
-  Maxima extremes{choices, -choices};
-  agree(comm, local, &extremes);
-  require(extremes[0] == -extremes[1], "the ranks disagree on the options or the preconditioner");
+Action actionOf(const RCP<const Operator>& op) {
+  Action action;
+  action.known = op.get();
+  if (!op.is_null()) action.apply = [op](const MultiVector& x, MultiVector& y) { op->apply(x, y); };
+  return action;
 }
 
 }  // namespace
 
 void System::replaceMatrix(const RCP<const Operator>& matrix) {
   matrix_ = matrix;
+  if (!matrix.is_null()) map_ = matrix->getDomainMap();
   assembled_.reset();
   given_ = built_ = Teuchos::null;
-  changed_ = true;
+  factsAreOutdated_ = true;
+  firstName_ = 0;
 }
 
 void System::setMatrix(const pcgrr_csr* csr) {
-  AssembledMatrix made(comm_, raw_, csr);
-  std::unique_ptr<AssembledMatrix> kept;
-  together(raw_, [&] { kept = std::make_unique<AssembledMatrix>(std::move(made)); });
-  replaceMatrix(kept->get());
-  assembled_ = std::move(kept);
+  std::unique_ptr<AssembledMatrix> made;
+  together(raw_, [&] { made = std::make_unique<AssembledMatrix>(); });
+  made->assemble(comm_, raw_, csr);
+  replaceMatrix(made->get());
+  assembled_ = std::move(made);
+  firstName_ = csr->index_base;
 }
 
 void System::setValues(const double* values) {
   require(assembled_ != nullptr, "system has no matrix from pcgrr_system_set_matrix()");
-  assembled_->setValues(values);
-  builtIsOutdated_ = changed_ = true;
+  // A preconditioner that applies the matrix could not be kept if the matrix changed under it.
+  assembled_->setValues(values, !built_.is_null() && (recipe_.kind > PCGRR_PRECONDITIONER_ILU ||
+                                                      !recipe_.xml.empty()));
+  matrix_ = assembled_->get();
+  builtIsOutdated_ = factsAreOutdated_ = true;
 }
 
 void System::setOperator(int64_t localRows, pcgrr_callback callback, void* context) {
@@ -45,10 +50,9 @@ void System::setOperator(int64_t localRows, pcgrr_callback callback, void* conte
     require(localRows >= 0 && localRows < INT32_MAX, "local_rows must be from 0 to 2^31 - 2");
     require(callback != nullptr, "apply is NULL");
   });
-  const RCP<const Map> map = consecutiveRows(comm_, localRows, 0);
-  RCP<const Operator> made;
-  together(raw_, [&] { made = callbackOperator(map, callback, context); });
-  replaceMatrix(made);
+  map_ = consecutiveRows(comm_, localRows);
+  replaceMatrix(Teuchos::null);
+  matrixCallback_ = callbackAction(callback, context);
 }
 
 void System::setOperators(const RCP<const Operator>& matrix,
@@ -57,91 +61,119 @@ void System::setOperators(const RCP<const Operator>& matrix,
     require(!matrix.is_null(), "matrix is null");
     const auto* entries = dynamic_cast<const CrsMatrix*>(matrix.get());
     require(entries == nullptr || entries->isFillComplete(), "matrix needs fillComplete()");
+    const MPI_Comm theirs = rawComm(*matrix->getDomainMap());
     int relation = MPI_UNEQUAL;
-    MPI_Comm_compare(raw_, rawComm(*matrix->getDomainMap()), &relation);
+    MPI_Comm_compare(raw_, theirs != MPI_COMM_NULL ? theirs : MPI_COMM_SELF, &relation);
     require(relation == MPI_IDENT || relation == MPI_CONGRUENT,
             "matrix is on other ranks than the system");
   });
   replaceMatrix(matrix);
   given_ = preconditioner;
-  if (!given_.is_null()) callback_ = nullptr;
+  if (!given_.is_null()) preconditionerCallback_ = {};
 }
 
 void System::setPreconditioner(pcgrr_callback callback, void* context) {
-  callback_ = callback;
-  context_ = context;
+  preconditionerCallback_ = callback != nullptr ? callbackAction(callback, context) : Action{};
   given_ = Teuchos::null;
-  changed_ = true;
-}
-
-pcgrr_preconditioner System::resolve(pcgrr_preconditioner kind) const {
-  if (kind != PCGRR_PRECONDITIONER_AUTO || callback_ != nullptr || !given_.is_null()) return kind;
-  return dynamic_cast<const CrsMatrix*>(matrix_.get()) != nullptr ? PCGRR_PRECONDITIONER_JACOBI
-                                                                  : PCGRR_PRECONDITIONER_NONE;
 }
 
 template <class CheckVectors>
-Engine::Operators System::prepare(const pcgrr_options* given, pcgrr_options& options,
-                                  const CheckVectors& checkVectors) {
+pcgrr_options System::prepare(const pcgrr_options* given, Task& task,
+                              const CheckVectors& checkVectors) {
   solved_ = false;
+  pcgrr_options options = pcgrr_default_options();
   const auto entries = Teuchos::rcp_dynamic_cast<const CrsMatrix>(matrix_);
-  pcgrr_preconditioner kind = PCGRR_PRECONDITIONER_NONE;
+  Recipe recipe;
   const Failure local = attempt([&] {
-    require(!matrix_.is_null(), "system has no matrix or operator yet");
+    require(!map_.is_null(), "system has no matrix or operator yet");
     check([&](char* message) { return pcgrr_options_check(given, &options, message); });
     checkVectors();
-    kind = resolve(options.preconditioner);
-    require(kind <= PCGRR_PRECONDITIONER_NONE || !entries.is_null(),
+    task.matrix = matrix_.is_null() ? matrixCallback_ : actionOf(matrix_);
+    if (options.preconditioner == PCGRR_PRECONDITIONER_AUTO) {
+      task.preconditioner = given_.is_null() ? preconditionerCallback_ : actionOf(given_);
+      if (!task.preconditioner.apply && !entries.is_null())
+        options.preconditioner = PCGRR_PRECONDITIONER_JACOBI;
+    }
+    require(options.preconditioner <= PCGRR_PRECONDITIONER_NONE || !entries.is_null(),
             "options.preconditioner needs a matrix with entries, not a callback");
-    if (callback_ != nullptr && given_.is_null())
-      given_ = callbackOperator(matrix_->getDomainMap(), callback_, context_);
+    recipe = recipeOf(options, localSize(*map_));
   });
-  requireSameSetUp(raw_, local, options, kind);
+  // Ranks that differ in these would make different collective calls before the core compares the
+  // rest.
+  const double choices = static_cast<double>(recipe.fingerprint() % 1000000007) * 16 +
+                         options.tuning * 4 + options.check_symmetry * 2 +
+                         options.keep_preconditioner;
+  Maxima votes{choices, -choices, static_cast<double>(!(recipe == recipe_))};
+  agree(raw_, local, &votes);
+  require(votes[0] == -votes[1], "the ranks disagree on the options or the preconditioner");
 
   // The values of the caller's own Tpetra objects can change unseen.
-  if (!assembled_) builtIsOutdated_ = changed_ = true;
-  const Operator* preconditioner = kind == PCGRR_PRECONDITIONER_AUTO ? given_.get() : nullptr;
-  if (kind > PCGRR_PRECONDITIONER_NONE) {
-    const Recipe recipe{kind, options.ilu_level, options.ilu_shift};
-    if (built_.is_null() || !(recipe == recipe_) ||
-        (builtIsOutdated_ && !options.keep_preconditioner)) {
-      built_ = Teuchos::null;
-      built_ = buildPreconditioner(entries, recipe);
-      recipe_ = recipe;
-      builtIsOutdated_ = false;
-      changed_ = true;
-    }
-    preconditioner = built_.get();
+  if (!assembled_) builtIsOutdated_ = factsAreOutdated_ = true;
+  const bool builds =
+      recipe.kind > PCGRR_PRECONDITIONER_NONE &&
+      (built_.is_null() || votes[2] > 0 || (builtIsOutdated_ && !options.keep_preconditioner));
+  const double start = MPI_Wtime();
+  if (!entries.is_null()) {
+    if (builds || factsAreOutdated_) facts_ = inspect(*entries, firstName_, builds);
+    factsAreOutdated_ = false;
+    check([&](char* message) { return pcgrr_check_triangles(facts_.data(), message); });
+    task.facts = &facts_;
   }
-  solved_ = true;
-  return {matrix_.get(), preconditioner, changed_, true, nullptr};
+  if (builds) {
+    built_ = Teuchos::null;
+    built_ = buildPreconditioner(entries, recipe);
+    recipe_ = std::move(recipe);
+    builtIsOutdated_ = false;
+  }
+  setupSeconds_ = builds ? MPI_Wtime() - start : 0;
+  if (options.preconditioner > PCGRR_PRECONDITIONER_NONE) task.preconditioner = actionOf(built_);
+  task.firstName = firstName_;
+  return options;
 }
 
+void System::run(const Task& task, const MultiVector& b, MultiVector& x,
+                 const pcgrr_options& options, pcgrr_result& result) {
+  solved_ = true;
+  engine_.solve(task, b, x, options, result);
+  result.setup_seconds = setupSeconds_;
+}
+
+// On a host node Tpetra works in the arrays themselves. To a device they go once, and x comes back
+// once.
 void System::solve(int columns, const double* b, double* x, const pcgrr_options* given,
                    pcgrr_result& result) {
-  pcgrr_options options = pcgrr_default_options();
-  const Engine::Operators operators = prepare(given, options, [&] {
+  using DualView = MultiVector::dual_view_type;
+  const auto count = static_cast<size_t>(columns);
+  MultiVector rhs, solution;
+  const auto wrap = [&](const double* values) {
+    const DualView::t_host host(const_cast<double*>(values), localSize(*map_), count);
+    return MultiVector(
+        map_, DualView(Kokkos::create_mirror_view_and_copy(Node::memory_space(), host), host));
+  };
+  Task task;
+  const pcgrr_options options = prepare(given, task, [&] {
     require(columns > 0, "columns must be 1 or more");
-    const size_t size = localSize(*matrix_->getDomainMap()) * static_cast<size_t>(columns);
-    if (size == 0) return;
-    require(b != nullptr, "b is NULL");
-    require(x != nullptr, "x is NULL");
-    const std::less<const double*> before;
-    require(!before(x, b + size) || !before(b, x + size), "x aliases b");
+    const size_t size = localSize(*map_) * count;
+    require(size == 0 || b != nullptr, "b is NULL");
+    require(size == 0 || x != nullptr, "x is NULL");
+    require(!std::less<>()(x, b + size) || !std::less<>()(b, x + size), "x aliases b");
+    rhs = wrap(b);
+    solution = wrap(x);
   });
-  engine_.solve(operators, static_cast<size_t>(columns), b, x, options, result);
-  changed_ = false;
+  const Failure failure = attempt([&] { run(task, rhs, solution, options, result); });
+  solution.getLocalViewHost(Tpetra::Access::ReadOnly);
+  if (failure.code != PCGRR_OK) throw Failure(failure);
 }
 
 void System::solve(const MultiVector* b, MultiVector* x, const pcgrr_options* given,
                    pcgrr_result& result) {
-  pcgrr_options options = pcgrr_default_options();
-  const Engine::Operators operators = prepare(given, options, [&] {
+  Task task;
+  const pcgrr_options options = prepare(given, task, [&] {
     require(b != nullptr, "b is NULL");
     require(x != nullptr, "x is NULL");
+    require(b->getLocalLength() == localSize(*map_), "b has other local rows than the matrix");
   });
-  engine_.solve(operators, *b, *x, options, result);
-  changed_ = false;
+  run(task, *b, *x, options, result);
 }
 
 }  // namespace shim

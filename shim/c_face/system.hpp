@@ -27,21 +27,22 @@ class System {
 
  private:
   template <class CheckVectors>
-  Engine::Operators prepare(const pcgrr_options* given, pcgrr_options& options,
-                            const CheckVectors& checkVectors);
-  pcgrr_preconditioner resolve(pcgrr_preconditioner kind) const;
+  pcgrr_options prepare(const pcgrr_options* given, Task& task, const CheckVectors& checkVectors);
   void replaceMatrix(const RCP<const Operator>& matrix);
+  void run(const Task& task, const MultiVector& b, MultiVector& x, const pcgrr_options& options,
+           pcgrr_result& result);
 
   Comm comm_;
   MPI_Comm raw_;
+  RCP<const Map> map_;
   std::unique_ptr<AssembledMatrix> assembled_;
-  RCP<const Operator> matrix_;
-
-  pcgrr_callback callback_ = nullptr;  // the caller's preconditioner, if it is in C
-  void* context_ = nullptr;
-  RCP<const Operator> given_, built_;
-  Recipe recipe_{};
-  bool builtIsOutdated_ = false, changed_ = true, solved_ = false;
+  RCP<const Operator> matrix_, given_, built_;
+  Action matrixCallback_, preconditionerCallback_;
+  Recipe recipe_;
+  Maxima facts_{};
+  int firstName_ = 0;
+  double setupSeconds_ = 0;
+  bool builtIsOutdated_ = false, factsAreOutdated_ = true, solved_ = false;
   Engine engine_;
 };
 

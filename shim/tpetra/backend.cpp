@@ -3,6 +3,8 @@
 #include <KokkosBlas1_dot.hpp>
 #include <Tpetra_Vector.hpp>
 
+#include "tpetra/launch.hpp"
+
 namespace pcgrr {
 namespace shim {
 
@@ -15,15 +17,16 @@ struct Backend::Slots {
   static int fromMpi(int code) { return code == MPI_SUCCESS ? PCGRR_OK : PCGRR_ERROR_BACKEND; }
 
   static int shape(void* /*context*/, const void* handle, int64_t* rows, int* columns) {
-    *rows = static_cast<int64_t>(vector(handle).rows());
-    *columns = static_cast<int>(vector(handle).count());
+    *rows = static_cast<int64_t>(vector(handle).tpetra().getLocalLength());
+    *columns = vector(handle).count();
     return PCGRR_OK;
   }
 
   static int create(void* context, const void* like, void** made) {
     Backend& backend = self(context);
     return backend.guard([&] {
-      *made = new Vector(backend.map_, vector(like).count(), backend.isFast(), backend.created_++);
+      *made =
+          new Vector(backend.map_, static_cast<size_t>(vector(like).count()), backend.created_++);
     });
   }
 
@@ -50,8 +53,9 @@ struct Backend::Slots {
       return Kokkos::subview(column(handle, which)->getLocalViewDevice(Tpetra::Access::ReadOnly),
                              Kokkos::ALL(), 0);
     };
-    return self(context).guard(
-        [&] { *sum = vector(x).rows() == 0 ? 0 : KokkosBlas::dot(local(x), local(y)); });
+    return self(context).guard([&] {
+      *sum = localSize(*self(context).map_) == 0 ? 0 : KokkosBlas::dot(local(x), local(y));
+    });
   }
 
   static int sumStart(void* context, double* values, int count) {
@@ -87,29 +91,44 @@ struct Backend::Slots {
     });
   }
 
+  template <class Pass>
+  static int launchPass(void* context, const Pass* pass, double* sums, int count) {
+    const char* label =
+        std::is_same<Pass, pcgrr_fused_pass>::value ? "pcgrr iteration" : "pcgrr pass";
+    return self(context).guard(
+        [&] { launch(label, *pass, localSize(*self(context).map_), sums, count); });
+  }
+
   static const char* explain(void* context) { return self(context).lastFailure_.message; }
 };
 
-// On a map that gives every rank all rows, each has the whole sum already.
-Backend::Backend(const RCP<const Map>& map, bool fast)
-    : map_(map), comm_(map->isDistributed() ? rawComm(*map) : MPI_COMM_SELF) {
+Backend::Backend(const RCP<const Map>& map, MPI_Comm comm, Tier tier)
+    : map_(map), comm_(comm), tier_(tier) {
   vtable_.size = sizeof vtable_;
   vtable_.context = this;
-  MPI_Comm_rank(comm_, &vtable_.rank);
-  MPI_Comm_size(comm_, &vtable_.ranks);
   vtable_.shape = Slots::shape;
   vtable_.create = Slots::create;
   vtable_.destroy = Slots::destroy;
   vtable_.combine = Slots::combine;
   vtable_.dot = Slots::dot;
-  vtable_.sum_start = Slots::sumStart;
-  vtable_.sum_finish = Slots::sumFinish;
   vtable_.explain = Slots::explain;
-  if (!fast) return;
-  vtable_.entries = Slots::entries;
-  vtable_.run = Slots::run;
-  vtable_.threads = hostThreads();
-  if (vtable_.ranks > 1) vtable_.poll = Slots::poll;
+  if (comm != MPI_COMM_NULL) {
+    MPI_Comm_rank(comm, &vtable_.rank);
+    MPI_Comm_size(comm, &vtable_.ranks);
+    vtable_.sum_start = Slots::sumStart;
+    vtable_.sum_finish = Slots::sumFinish;
+  }
+  if (tier == Tier::kHost) {
+    vtable_.entries = Slots::entries;
+    vtable_.run = Slots::run;
+    vtable_.threads = hostThreads();
+    if (vtable_.ranks > 1) vtable_.poll = Slots::poll;
+  } else if (tier == Tier::kDevice) {
+    vtable_.pass_version = PCGRR_PASS_VERSION;
+    vtable_.device_entries = Slots::entries;
+    vtable_.launch_fused = Slots::launchPass<pcgrr_fused_pass>;
+    vtable_.launch_steps = Slots::launchPass<pcgrr_step_pass>;
+  }
 }
 
 }  // namespace shim

@@ -11,16 +11,30 @@
 namespace pcgrr {
 namespace shim {
 
+enum class Tier { kRequired, kHost, kDevice };
+
+inline Tier tierOf(pcgrr_tuning tuning) {
+  if (tuning == PCGRR_TUNING_PLAIN) return Tier::kRequired;
+  return kOnHost && tuning != PCGRR_TUNING_DEVICE ? Tier::kHost : Tier::kDevice;
+}
+
+// Collective. On a map that gives every rank all rows, each has the whole of every sum already.
+inline MPI_Comm commOf(const Map& map) {
+  const bool isShared =
+      rawComm(map) != MPI_COMM_NULL && (map.isDistributed() || map.getComm()->getSize() == 1);
+  return isShared ? privateComm(rawComm(map)) : MPI_COMM_NULL;
+}
+
 class Backend {
  public:
-  // `fast` offers the fast tier; it needs host memory.
-  Backend(const RCP<const Map>& map, bool fast);
+  Backend(const RCP<const Map>& map, MPI_Comm comm, Tier tier);
   Backend(const Backend&) = delete;
   Backend& operator=(const Backend&) = delete;
 
   const pcgrr_backend& vtable() const { return vtable_; }
   const RCP<const Map>& map() const { return map_; }
-  bool isFast() const { return vtable_.entries != nullptr; }
+  MPI_Comm comm() const { return comm_; }
+  Tier tier() const { return tier_; }
 
   // Runs work on behalf of the core: an exception becomes a code, and is kept for `explain`.
   template <class Work>
@@ -35,6 +49,7 @@ class Backend {
 
   RCP<const Map> map_;
   MPI_Comm comm_;
+  Tier tier_;
   MPI_Request sum_ = MPI_REQUEST_NULL;
   std::thread::id mpiThread_;
   size_t created_ = 0;

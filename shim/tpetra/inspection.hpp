@@ -1,21 +1,40 @@
-// Reads facts off a matrix' entries.
-#ifndef PCGRR_INSPECTION_HPP
-#define PCGRR_INSPECTION_HPP
+// Hands a CrsMatrix' arrays to the core's routines.
+#ifndef PCGRR_SHIM_INSPECTION_HPP
+#define PCGRR_SHIM_INSPECTION_HPP
+
+#include <vector>
 
 #include "compat.hpp"
 #include "failure.hpp"
+#include "sparse/inspection.h"
 
 namespace pcgrr {
 namespace shim {
 
-enum Fact { kInfinityNorm, kLongestRow, kHasNegativeDiagonal, kFacts };
+// A view's entries as the C type, without a copy if they have its width.
+template <class Integer, class View>
+const Integer* integers(const View& view, std::vector<Integer>& copy) {
+  if (sizeof(*view.data()) == sizeof(Integer)) return reinterpret_cast<const Integer*>(view.data());
+  copy.assign(view.data(), view.data() + view.size());
+  return copy.data();
+}
 
-// Of this rank's rows, indexed by Fact.
-Maxima localFacts(const CrsMatrix& matrix);
+// Valid while the matrix keeps its arrays.
+class HostRows {
+ public:
+  const pcgrr_rows& of(const CrsMatrix& matrix);
+  pcgrr_named_rows named(const CrsMatrix& matrix, int firstName);
 
-// These are collective, and throw a Failure that names a row by its global index.
-void requireDiagonal(const CrsMatrix& matrix);
-void requireSymmetry(const CrsMatrix& matrix);
+ private:
+  pcgrr_rows rows_{};
+  std::vector<int64_t> offsets_, rowNames_, columnNames_;
+  std::vector<int32_t> columns_;
+};
+
+// These are collective. Their failures name rows by their global index plus `firstName`.
+// The facts are indexed by pcgrr_fact.
+Maxima inspect(const CrsMatrix& matrix, int firstName, bool needsDiagonal);
+void requireSymmetry(const CrsMatrix& matrix, int firstName);
 
 }  // namespace shim
 }  // namespace pcgrr

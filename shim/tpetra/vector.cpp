@@ -2,82 +2,61 @@
 
 #include <sys/mman.h>
 
-#include <cstring>
+#include <algorithm>
 
 namespace pcgrr {
 namespace shim {
-namespace {
 
-constexpr size_t kLine = 64 / sizeof(double), kPage = 4096, kHugePage = size_t{2} << 20;
-
-// Huge pages spare a pass over many long vectors most of its page faults and TLB misses.
-void* allocateAligned(size_t bytes) {
-  void* memory = nullptr;
-  if (posix_memalign(&memory, bytes < kHugePage ? kPage : kHugePage, bytes) != 0)
-    throw std::bad_alloc();
-#ifdef MADV_HUGEPAGE
-  if (bytes >= kHugePage) madvise(memory, bytes, MADV_HUGEPAGE);
-#endif
-  return memory;
-}
-
-// By chunks of rows, so that each thread's pages land on its own memory node.
-void clearColumn(double* column, size_t rows) {
-  const size_t chunks = static_cast<size_t>(hostThreads());
-  Kokkos::parallel_for(
-      Kokkos::RangePolicy<Kokkos::DefaultHostExecutionSpace, size_t>(0, chunks), [=](size_t chunk) {
-        const size_t begin = rows * chunk / chunks, end = rows * (chunk + 1) / chunks;
-        std::memset(column + begin, 0, (end - begin) * sizeof(double));
-      });
-}
-
-}  // namespace
-
-Vector::Vector(const RCP<const Map>& map, size_t count, bool onHost, size_t serial) {
-  if (!onHost) {
-    owned_ = std::make_unique<MultiVector>(map, count);
-    view(*owned_, false);
-    return;
-  }
-  // Each vector starts at another offset in its page, so that those of a pass do not share cache
-  // sets.
-  const size_t rows = localSize(*map), stride = (rows / kLine + 1) * kLine;
-  const size_t stagger = serial * 5 * kLine % (kPage / sizeof(double));
-  memory_.reset(allocateAligned((stagger + stride * count) * sizeof(double)));
-  double* const first = static_cast<double*>(memory_.get()) + stagger;
-  for (size_t c = 0; c < count; ++c) clearColumn(first + c * stride, stride);
-
+// Huge pages spare a pass over many long vectors most of its page faults and TLB misses. Each
+// vector starts at another offset in its page, so that those of a pass do not share cache sets.
+Vector::Vector(const RCP<const Map>& map, size_t count, size_t serial) {
+  constexpr size_t kLine = 64, kPage = 4096, kHugePage = size_t{2} << 20;
   using DualView = MultiVector::dual_view_type;
-  const DualView padded(DualView::t_dev(first, stride, count),
-                        DualView::t_host(first, stride, count));
-  owned_ = std::make_unique<MultiVector>(
-      map, Kokkos::subview(padded, std::make_pair(size_t{0}, rows), Kokkos::ALL()), padded);
-  view(*owned_, true);
+  if (kOnHost) {
+    const size_t rows = localSize(*map), stagger = serial * 5 * kLine % kPage;
+    const size_t bytes = stagger + rows * count * sizeof(double);
+    void* memory = nullptr;
+    if (posix_memalign(&memory, bytes < kHugePage ? kPage : kHugePage, bytes + 1) != 0)
+      throw std::bad_alloc();
+    memory_.reset(memory);
+#ifdef MADV_HUGEPAGE
+    if (bytes >= kHugePage) madvise(memory, bytes, MADV_HUGEPAGE);
+#endif
+    double* const first = static_cast<double*>(memory) + stagger / sizeof(double);
+    const DualView view(DualView::t_dev(first, rows, count), DualView::t_host(first, rows, count));
+    Kokkos::deep_copy(view.view_device(), 0.0);
+    tpetra_ = Teuchos::rcp(new MultiVector(map, view));
+  } else {
+    tpetra_ = Teuchos::rcp(new MultiVector(map, count));
+  }
+  reclaim();
+  findColumns();
 }
 
-void Vector::view(const MultiVector& vector, bool onHost) {
-  tpetra_ = const_cast<MultiVector*>(&vector);  // the core never writes to b
-  rows_ = vector.getLocalLength();
-  columns_.assign(vector.getNumVectors(), nullptr);
-  for (size_t c = 0; onHost && rows_ > 0 && c < count(); ++c) {
-    const double* first =
-        vector.isConstantStride()
-            ? &vector.getLocalViewHost(Tpetra::Access::ReadOnly)(0, c)
-            : vector.getVector(c)->getLocalViewHost(Tpetra::Access::ReadOnly).data();
-    columns_[c] = const_cast<double*>(first);
+// The core never writes to b.
+Vector::Vector(const MultiVector& vector)
+    : tpetra_(Teuchos::rcpFromRef(const_cast<MultiVector&>(vector))) {
+  findColumns();
+}
+
+Vector::Vector(MultiVector& vector) : Vector(static_cast<const MultiVector&>(vector)) { reclaim(); }
+
+void Vector::findColumns() {
+  for (size_t c = 0; c < tpetra_->getNumVectors(); ++c) {
+    const bool strided = tpetra_->isConstantStride();
+    const auto view = strided ? tpetra_->getLocalViewDevice(Tpetra::Access::ReadOnly)
+                              : tpetra_->getVector(c)->getLocalViewDevice(Tpetra::Access::ReadOnly);
+    columns_.push_back(const_cast<double*>(view.data()) + (strided ? c * view.stride(1) : 0));
   }
 }
 
-void Vector::view(MultiVector& vector, bool onHost) {
-  if (onHost) vector.getLocalViewHost(Tpetra::Access::ReadWrite);  // marks it as modified
-  view(static_cast<const MultiVector&>(vector), onHost);
-}
-
-void Vector::view(const double* values, size_t rows, size_t count) {
-  tpetra_ = nullptr;
-  rows_ = rows;
-  columns_.resize(count);
-  for (size_t c = 0; c < count; ++c) columns_[c] = const_cast<double*>(values) + c * rows;
+bool Vector::overlaps(const Vector& other) const {
+  const auto meet = [rows = tpetra_->getLocalLength()](const double* a, const double* b) {
+    return std::less<>()(a, b + rows) && std::less<>()(b, a + rows);
+  };
+  return tpetra_.get() == other.tpetra_.get() ||
+         std::find_first_of(columns_.begin(), columns_.end(), other.columns_.begin(),
+                            other.columns_.end(), meet) != columns_.end();
 }
 
 }  // namespace shim

@@ -1,4 +1,4 @@
-// What the core's vector handles point to.
+// What the core's vector handles point to: an ordinary Tpetra vector, and its columns' addresses.
 #ifndef PCGRR_VECTOR_HPP
 #define PCGRR_VECTOR_HPP
 
@@ -13,30 +13,25 @@ namespace shim {
 
 class Vector {
  public:
-  Vector() = default;
-  // Work space, filled with zeros.
-  Vector(const RCP<const Map>& map, size_t count, bool onHost, size_t serial);
+  // Work space, filled with zeros. Each of a solve's vectors has another `serial`.
+  Vector(const RCP<const Map>& map, size_t count, size_t serial);
+  // These borrow the caller's storage.
+  explicit Vector(const MultiVector& vector);
+  explicit Vector(MultiVector& vector);
 
-  // These borrow the caller's storage. Arrays can be reached through columns() alone.
-  void view(const MultiVector& vector, bool onHost);
-  void view(MultiVector& vector, bool onHost);
-  void view(const double* values, size_t rows, size_t count);
-
+  // Makes the node's own copy current, after an operator that may have worked on a host mirror.
+  void reclaim() const { tpetra_->getLocalViewDevice(Tpetra::Access::ReadWrite); }
+  bool overlaps(const Vector& other) const;
   MultiVector& tpetra() const { return *tpetra_; }
   double* const* columns() const { return columns_.data(); }
-  size_t rows() const { return rows_; }
-  size_t count() const { return columns_.size(); }
+  int count() const { return static_cast<int>(columns_.size()); }
 
  private:
-  struct Free {
-    void operator()(void* memory) const { std::free(memory); }
-  };
+  void findColumns();
 
-  std::unique_ptr<void, Free> memory_;
-  std::unique_ptr<MultiVector> owned_;
-  MultiVector* tpetra_ = nullptr;
+  std::unique_ptr<void, void (*)(void*)> memory_{nullptr, std::free};
+  RCP<MultiVector> tpetra_;
   std::vector<double*> columns_;
-  size_t rows_ = 0;
 };
 
 }  // namespace shim

@@ -1,5 +1,6 @@
 #include "c_api/bench.h"
 
+#include "pcgrr/rows.h"
 #include "support/testing.h"
 
 bench set_up(test_system system, bool preconditions) {
@@ -41,4 +42,26 @@ void tear_down(bench *b) {
   drop_solver(b);
   pcgrr_serial_matrix_destroy(b->stored);
   free_system(&b->system);
+}
+
+static int launch_fused(void *rows, const pcgrr_fused_pass *pass, double *sums, int count) {
+  memset(sums, 0, (size_t)count * sizeof *sums);
+  pcgrr_fused_rows(pass, 0, (size_t) * (const int64_t *)rows, sums);
+  return 0;
+}
+
+/* Row by row and backwards, as a device may take them in any order. */
+static int launch_steps(void *rows, const pcgrr_step_pass *pass, double *sums, int count) {
+  memset(sums, 0, (size_t)count * sizeof *sums);
+  for (size_t row = (size_t) * (const int64_t *)rows; row > 0; --row)
+    pcgrr_step_rows(pass, row - 1, row, sums);
+  return 0;
+}
+
+void add_device_tier(pcgrr_backend *backend, const int64_t *rows) {
+  backend->context = (void *)rows;
+  backend->pass_version = PCGRR_PASS_VERSION;
+  backend->device_entries = pcgrr_serial_backend()->entries;
+  backend->launch_fused = launch_fused;
+  backend->launch_steps = launch_steps;
 }

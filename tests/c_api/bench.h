@@ -22,6 +22,8 @@ pcgrr_error solve_on(bench *b);
 pcgrr_error solve_from_zero(bench *b);
 /* The next solve will take a new solver, on the backend as it is then. */
 void drop_solver(bench *b);
+/* Gives the serial backend a device tier that runs on the host. */
+void add_device_tier(pcgrr_backend *backend, const int64_t *rows);
 void tear_down(bench *b);
 
 #endif

@@ -20,6 +20,16 @@ FALLIBLE(combine, (void *c, int j, double a, const void *x, double b, void *y), 
 FALLIBLE(dot, (void *c, int j, const void *x, const void *y, double *sum), c, j, x, y, sum)
 FALLIBLE(entries, (void *c, const void *v, int j, double **found), c, v, j, found)
 
+static pcgrr_backend device;
+
+static int launch_fused(void *context, const pcgrr_fused_pass *pass, double *sums, int count) {
+  return fails() ? PCGRR_ERROR_BACKEND : device.launch_fused(context, pass, sums, count);
+}
+
+static int launch_steps(void *context, const pcgrr_step_pass *pass, double *sums, int count) {
+  return fails() ? PCGRR_ERROR_BACKEND : device.launch_steps(context, pass, sums, count);
+}
+
 static int destroy(void *context, void *vector) {
   pcgrr_serial_backend()->destroy(context, vector);
   return fails();
@@ -94,7 +104,9 @@ static void fail_each_call(bench *b) {
   assert_true(calls > 50);
 }
 
-static void fail_each_call_of(bench *b, bool fast) {
+enum { HOST, REQUIRED, DEVICE, TIERS };
+
+static void fail_each_call_of(bench *b, int tier, bool may_be_diagonal) {
   pcgrr_operator inner[2];
   make_operators_fallible(b, inner);
   b->backend = (pcgrr_backend){.size = sizeof b->backend,
@@ -105,26 +117,34 @@ static void fail_each_call_of(bench *b, bool fast) {
                                .dot = dot,
                                .sum_start = sum_start,
                                .sum_finish = sum_finish,
-                               .entries = fast ? entries : NULL,
+                               .entries = tier == HOST ? entries : NULL,
                                .run = run,
                                .threads = 2};
+  b->jacobi.may_be_diagonal = may_be_diagonal;
+  if (tier == DEVICE) {
+    add_device_tier(&device, &b->system.n);
+    add_device_tier(&b->backend, &b->system.n);
+    b->backend.device_entries = entries;
+    b->backend.launch_fused = launch_fused;
+    b->backend.launch_steps = launch_steps;
+  }
   fail_each_call(b);
 }
 
 TEST(every_vtable_call_may_fail) {
-  for (int k = 0; k < 2 * VARIANTS + 1; ++k) {
-    const bool threaded = k == 2 * VARIANTS;
+  for (int k = 0; k < 2 * TIERS * VARIANTS + 1; ++k) {
+    const bool threaded = k == 2 * TIERS * VARIANTS;
     bench b = set_up(grid_system(threaded ? 2100 : 5, 1, false, 1), true);
     if (threaded) b.options.tolerance = 0.9;
     for (int64_t i = 0; threaded && i < 2 * b.system.n; ++i) b.system.b[i] = i % 2 ? 1 : -0.8;
-    if (!threaded) b.options = variant_options(k / 2);
-    fail_each_call_of(&b, k % 2 == 0);
+    if (!threaded) b.options = variant_options(k / TIERS / 2);
+    fail_each_call_of(&b, k % TIERS, k / TIERS % 2);
     tear_down(&b);
   }
 }
 
 TEST(every_vtable_call_of_a_fallback_may_fail) {
-  for (int fast = 0; fast < 2; ++fast) {
+  for (int tier = 0; tier < TIERS; ++tier) {
     seed_random(1);
     test_system system = grid_system(5, 1, false, 1);
     *entry_at(&system, 0, 0) = 1e30;
@@ -132,7 +152,7 @@ TEST(every_vtable_call_of_a_fallback_may_fail) {
     assert_int_equal(solve_on(&b), PCGRR_OK);
     assert_true(b.result.classical_iterations > 0);
     drop_solver(&b);
-    fail_each_call_of(&b, fast);
+    fail_each_call_of(&b, tier, false);
     tear_down(&b);
   }
 }

@@ -36,7 +36,7 @@ TEST(the_default_converges_about_as_soon_as_classical_cg) {
     fallbacks += ours.classical_iterations > 0;
     b.options.method = PCGRR_METHOD_CG;
     assert_int_equal(solve_from_zero(&b), PCGRR_OK);
-    if (b.result.status == PCGRR_CONVERGED && ours.iterations > 4 * b.result.iterations)
+    if (b.result.status == PCGRR_CONVERGED && ours.iterations > 3 * b.result.iterations)
       fail_msg("seed %d: %d iterations, against %d", seed, (int)ours.iterations,
                (int)b.result.iterations);
     tear_down(&b);

@@ -1,4 +1,4 @@
-#include "pcgrr/serial.h"
+#include "c_api/bench.h"
 #include "shared/conformance.h"
 
 static double get(const void *vector, int column, int64_t row) {
@@ -16,6 +16,9 @@ int main(void) {
   const pcgrr_array like = {values, 37, 37, 2};
   pcgrr_backend required = *pcgrr_serial_backend();
   required.entries = NULL;
-  return run_conformance((backend_under_test){pcgrr_serial_backend(), &like, get, set}) +
+  pcgrr_backend device = required;
+  add_device_tier(&device, &like.rows);
+  return run_conformance((backend_under_test){&device, &like, get, set}) +
+         run_conformance((backend_under_test){pcgrr_serial_backend(), &like, get, set}) +
          run_conformance((backend_under_test){&required, &like, get, set});
 }

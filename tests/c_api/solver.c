@@ -64,12 +64,14 @@ TEST(all_tiers_run_the_same_method) {
     b.options.max_iterations = 60;
     assert_int_equal(solve_from_zero(&b), PCGRR_OK);
     double *fused = copy_of_x(&b);
-    for (int tier = 0; tier < 3; ++tier) {
+    for (int tier = 0; tier < 5; ++tier) {
       drop_solver(&b);
       b.backend.run = run_in_turn;
       b.backend.threads = 3;
       if (tier >= 1) b.jacobi.diagonal = NULL;
       if (tier == 2) b.backend.entries = NULL;
+      if (tier == 3) add_device_tier(&b.backend, &b.system.n);
+      b.jacobi.may_be_diagonal = tier == 4;
       assert_int_equal(solve_from_zero(&b), PCGRR_OK);
       for (int64_t i = 0; i < b.system.n; ++i) assert_at_most(fabs(b.system.x[i] - fused[i]), 1e-7);
     }
@@ -203,6 +205,90 @@ TEST(indefiniteness_is_blamed_on_the_right_operator) {
   tear_down(&b);
 }
 
+typedef struct counted {
+  pcgrr_operator inner;
+  int calls, shortcuts;
+  double error; /* of the shortcut */
+} counted;
+
+static int count_apply(void *context, const void *x, void *y) {
+  counted *op = context;
+  ++op->calls;
+  return op->inner.apply(op->inner.context, x, y);
+}
+
+static int count_shortcut(void *context, const void *x, void *y) {
+  counted *op = context;
+  const pcgrr_array *to = y;
+  ++op->shortcuts;
+  const int code = op->inner.apply(op->inner.context, x, y);
+  for (int64_t i = 0; i < to->rows; i += 3)
+    to->values[i] += op->error * ((const pcgrr_array *)x)->values[i];
+  return code;
+}
+
+static void count_calls(pcgrr_operator *op, counted *count) {
+  *count = (counted){.inner = *op};
+  *op = (pcgrr_operator){.size = sizeof *op, .context = count, .apply = count_apply};
+}
+
+TEST(a_wrong_shortcut_costs_time_but_not_the_truth) {
+  const double errors[] = {0, 1e-6, 0.5, -9, NAN};
+  for (int k = 0; k < COUNT(errors) * VARIANTS; ++k) {
+    bench b = set_up(grid_system(20, 19, false, 1), true);
+    counted matrix;
+    count_calls(&b.matrix, &matrix);
+    b.matrix.shortcut = count_shortcut;
+    b.options = variant_options(k % VARIANTS);
+    matrix.error = errors[k / VARIANTS];
+    converges(&b);
+    assert_true(matrix.shortcuts > 0);
+    if (matrix.error == 0) assert_int_equal(matrix.calls, 1);
+    tear_down(&b);
+  }
+}
+
+TEST(the_preconditioner_is_applied_no_more_than_classical_cg_needs) {
+  for (int k = 0; k < 40; ++k) {
+    test_system system = grid_system(10 + 2 * k, 30, false, 1 + k % 3 * 50);
+    for (int64_t i = 0; i < system.n; ++i) *entry_at(&system, i, i) *= 1 + pow(0.8, k);
+    bench b = set_up(system, true);
+    counted jacobi;
+    count_calls(&b.jacobi, &jacobi);
+    converges(&b);
+    const int ours = jacobi.calls;
+    assert_at_most(ours, b.result.iterations + b.result.replacements + 1);
+    b.options.method = PCGRR_METHOD_CG;
+    converges(&b);
+    if (b.result.iterations <= 50) assert_at_most(ours, 1.04 * (double)b.result.iterations + 1);
+    tear_down(&b);
+  }
+}
+
+/* Jacobi, but for one pair of rows that it couples. */
+static int nearly_jacobi(void *context, const void *x, void *y) {
+  const double *from = ((const pcgrr_array *)x)->values;
+  double *to = ((pcgrr_array *)y)->values;
+  const int code = count_apply(context, x, y);
+  to[4] += 1e-6 * from[9];
+  to[9] += 1e-6 * from[4];
+  return code;
+}
+
+TEST(only_what_acts_as_a_diagonal_is_folded) {
+  for (int k = 0; k < 4; ++k) {
+    bench b = set_up(grid_system(20, 19, false, 7), true);
+    counted jacobi;
+    count_calls(&b.jacobi, &jacobi);
+    b.jacobi.may_be_diagonal = true;
+    if (k % 2) b.jacobi.apply = nearly_jacobi;
+    if (k >= 2) add_device_tier(&b.backend, &b.system.n);
+    converges(&b);
+    assert_true(k % 2 ? jacobi.calls > b.result.iterations : jacobi.calls == 2);
+    tear_down(&b);
+  }
+}
+
 static void rejects(const pcgrr_csr *csr, const double *b, double *x, const pcgrr_options *options,
                     const char *name) {
   pcgrr_result result;
@@ -265,6 +351,9 @@ int main(void) {
       cmocka_unit_test(a_long_plateau_is_not_stagnation),
       cmocka_unit_test(the_condition_estimate_finds_the_extreme_eigenvalues),
       cmocka_unit_test(indefiniteness_is_blamed_on_the_right_operator),
+      cmocka_unit_test(a_wrong_shortcut_costs_time_but_not_the_truth),
+      cmocka_unit_test(the_preconditioner_is_applied_no_more_than_classical_cg_needs),
+      cmocka_unit_test(only_what_acts_as_a_diagonal_is_folded),
       cmocka_unit_test(bad_arguments_are_named_and_leave_x),
       cmocka_unit_test(structs_of_other_sizes_are_understood)};
   return cmocka_run_group_tests(tests, NULL, NULL);

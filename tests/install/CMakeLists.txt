@@ -1,7 +1,7 @@
 function(pcgrr_add_install_test name processors)
   pcgrr_add_script_test(install_${name} LABEL install PROCESSORS ${processors} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/check ${name})
   set_property(TEST pcgrr_install_${name} APPEND PROPERTY ENVIRONMENT
-               SOURCE=${PCGRR_ROOT} BUILD=${PROJECT_BINARY_DIR} TRILINOS=${Trilinos_DIR} WRAPPER=${MPI_C_COMPILER} ${ARGN})
+               SOURCE=${PCGRR_SOURCE_DIR} BUILD=${PROJECT_BINARY_DIR} TRILINOS=${Trilinos_DIR} WRAPPER=${MPI_C_COMPILER} ${ARGN})
 endfunction()
 
 pcgrr_add_install_test(core_alone 1)
@@ -21,10 +21,10 @@ if(BUILD_SHARED_LIBS)
 endif()
 
 # The whole shim as one C++20 unit. It is only compiled.
-file(GLOB_RECURSE shim_sources ${PCGRR_ROOT}/shim/*.cpp)
+file(GLOB_RECURSE shim_sources ${PCGRR_SOURCE_DIR}/shim/*.cpp)
 list(FILTER shim_sources EXCLUDE REGEX "/stratimikos/")
 add_library(pcgrr_shim_cxx20 OBJECT EXCLUDE_FROM_ALL ${shim_sources})
-target_include_directories(pcgrr_shim_cxx20 PRIVATE ${PCGRR_ROOT}/shim ${PCGRR_ROOT}/include)
+target_include_directories(pcgrr_shim_cxx20 PRIVATE ${PCGRR_SOURCE_DIR}/shim ${PCGRR_SOURCE_DIR}/c_api ${PCGRR_SOURCE_DIR}/include)
 target_link_libraries(pcgrr_shim_cxx20 PRIVATE pcgrr::trilinos)
 target_compile_options(pcgrr_shim_cxx20 PRIVATE -O0)
 set_target_properties(pcgrr_shim_cxx20 PROPERTIES CXX_STANDARD 20 CXX_STANDARD_REQUIRED ON UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)

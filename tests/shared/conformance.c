@@ -83,7 +83,7 @@ TEST(sums_span_the_ranks) {
 
 static void count_call(void *calls, int chunk) { ++((int *)calls)[chunk]; }
 
-TEST(the_fast_tier_reaches_the_same_entries) {
+TEST(the_host_tier_reaches_the_same_entries) {
   double *entries = NULL;
   CALL(entries, x, 1, &entries);
   for (int64_t i = 0; i < rows; ++i) entries[i] = (double)i;
@@ -92,6 +92,30 @@ TEST(the_fast_tier_reaches_the_same_entries) {
   int calls[3] = {0};
   CALL(run, 3, count_call, calls);
   assert_memory_equal(calls, ((int[]){1, 1, 1}), sizeof calls);
+}
+
+static double *on_device(const void *vector, int column) {
+  double *entries = NULL;
+  CALL(device_entries, vector, column, &entries);
+  return entries;
+}
+
+TEST(a_launch_runs_its_steps_in_order_on_every_row) {
+  fill(x, 1, 1);
+  fill(y, 0, 3);
+  double *from = on_device(x, 1), *to = on_device(y, 1), sums[2] = {-1, -1};
+  pcgrr_step_pass pass = {
+      .count = 3,
+      .steps = {{.kind = PCGRR_STEP_DOT, .x = to, .y = to},
+                {.kind = PCGRR_STEP_COMBINE, .a = 0, .b = 2, .x = from, .y = to},
+                {.kind = PCGRR_STEP_DOT, .x = from, .y = to}}};
+  CALL(launch_steps, &pass, sums, 2);
+  assert_true(sums[0] == (double)(9 * rows) && sums[1] == (double)(3 * rows * (rows + 1)));
+  pass.count = 1;
+  pass.steps[0] = (pcgrr_step){.kind = PCGRR_STEP_MULTIPLY, .x = from, .y = to};
+  CALL(launch_steps, &pass, sums, 0);
+  expect_column(y, 0, 0, 3);
+  expect_column(y, 1, 6, 6);
 }
 
 static int graded_diagonal(void *context, const void *from, void *to) {
@@ -123,8 +147,11 @@ int run_conformance(backend_under_test subject) {
                                         CASE(dots_are_local),
                                         CASE(sums_span_the_ranks),
                                         CASE(a_system_is_solved)};
-  const struct CMUnitTest fast[] = {CASE(the_fast_tier_reaches_the_same_entries)};
+  const struct CMUnitTest host[] = {CASE(the_host_tier_reaches_the_same_entries)};
+  const struct CMUnitTest device[] = {CASE(a_launch_runs_its_steps_in_order_on_every_row)};
   it = subject;
-  const int failures = cmocka_run_group_tests(required, NULL, NULL);
-  return failures + (it.backend->entries ? cmocka_run_group_tests(fast, NULL, NULL) : 0);
+  int failures = cmocka_run_group_tests(required, NULL, NULL);
+  if (it.backend->entries) failures += cmocka_run_group_tests(host, NULL, NULL);
+  if (it.backend->launch_steps) failures += cmocka_run_group_tests(device, NULL, NULL);
+  return failures;
 }

@@ -45,7 +45,7 @@ TEUCHOS_UNIT_TEST(Objects, AnyMapServes) {
       mapOf(132, 5000000000,
             [](Index row, int ranks) { return static_cast<int>(row * ranks / 132); })};
   for (const auto& map : maps) {
-    for (const char* tuning : {"full", "tpetra product", "plain"}) {
+    for (const char* tuning : {"full", "tpetra product", "plain", "device"}) {
       const Objects objects = grid(12, 11, 2, map);
       CHECK_SOLVES(solverFor(objects.problem(ifpack2(objects.matrix, "RELAXATION")),
                              ParameterList().set("Tuning", tuning)),
@@ -84,7 +84,12 @@ TEUCHOS_UNIT_TEST(Objects, ViewsOfColumnsWithZerosAmongThem) {
   CHECK_EQUAL(solver.getResult(1).iterations, 0);
   for (const size_t untouched : {0, 2, 4, 5}) CHECK_EQUAL(all.x->getVector(untouched)->norm2(), 0);
   some.x = all.b->subViewNonConst(Teuchos::tuple<size_t>(1, 3, 0));
-  CHECK_MENTIONS(thrownBy([&] { solverFor(some.problem())->solve(); }), "x aliases b");
+  const auto wanted = rcp(new MultiVector(*some.b, Teuchos::Copy));
+  CHECK_EQUAL(
+      solverFor(some.problem(), ParameterList().set("Residual Scaling", "Norm of RHS"))->solve(),
+      Belos::Converged);
+  some.b = wanted;  // of which x has overwritten a column
+  CHECK_THAT(some.residual(), <=, 1e-8);
 }
 
 TEUCHOS_UNIT_TEST(Objects, OneManagerFollowsEveryChange) {
@@ -202,7 +207,7 @@ TEUCHOS_UNIT_TEST(Threads, GiveTheSameBitsOnEveryRun) {
   const auto list = ParameterList().set("Maximum Iterations", 40);
   solverFor(objects.problem(), list)->solve();
   MultiVector first(*objects.x, Teuchos::Copy);
-  for (const char* tuning : {"full", "plain"}) {
+  for (const char* tuning : {"full", "plain", "device"}) {
     objects.x->putScalar(0);
     solverFor(objects.problem(), ParameterList(list).set("Tuning", tuning))->solve();
     objects.x->update(-1, first, 1);
@@ -219,9 +224,11 @@ TEUCHOS_UNIT_TEST(Backend, Conforms) {
   const auto set = [](void* vector, int column, int64_t row, double value) {
     static_cast<Vector*>(vector)->tpetra().replaceLocalValue(static_cast<int>(row), column, value);
   };
-  for (const bool fast : {true, false}) {
-    const pcgrr::shim::Backend backend(blockMap(37), fast);
-    const Vector like(backend.map(), 2, fast, 0);
+  using pcgrr::shim::Tier;
+  for (const Tier tier : {Tier::kRequired, Tier::kHost, Tier::kDevice}) {
+    if (tier == Tier::kHost && !pcgrr::shim::kOnHost) continue;
+    const pcgrr::shim::Backend backend(blockMap(37), MPI_COMM_WORLD, tier);
+    const Vector like(backend.map(), 2, 0);
     CHECK_EQUAL(run_conformance({&backend.vtable(), &like, get, set}), 0);
   }
 }

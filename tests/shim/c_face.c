@@ -104,18 +104,22 @@ TEST(each_further_iteration_has_one_overlapped_reduction) {
     options.criterion = (pcgrr_criterion)(k % 2);
     traffic_of(1); /* builds the preconditioner */
     const traffic few = traffic_of(10);
-    const long calls_of_few = probe.calls_in_flight;
+    const long calls_of_few = probe.calls_in_flight, early_replacements = result.replacements;
     const traffic many = traffic_of(60);
     assert_true(result.replacements > 0); /* which must add none */
     assert_int_equal(many.started - few.started, 50);
     assert_int_equal(many.blocking, few.blocking);
-    if (k >= 2) assert_int_equal(probe.calls_in_flight - calls_of_few, 2 * 50);
-    if (k < 2 && mine.ranks > 1) assert_true(many.sends_while_open - few.sends_while_open >= 50);
+    /* The default has nothing to put behind the reduction that follows a replacement. */
+    const long hidden = 50 - (k % 2 ? 0 : result.replacements - early_replacements);
+    assert_true(hidden >= 47);
+    if (k >= 2) assert_int_equal(probe.calls_in_flight - calls_of_few, 2 * hidden);
+    if (k < 2 && mine.ranks > 1)
+      assert_true(many.sends_while_open - few.sends_while_open >= hidden);
   }
 }
 
 TEST(new_values_are_seen_at_every_tuning) {
-  for (int k = 0; k < 9; ++k) {
+  for (int k = 0; k < 12; ++k) {
     options.tuning = (pcgrr_tuning)(k / 3);
     options.preconditioner = (pcgrr_preconditioner)(PCGRR_PRECONDITIONER_NONE + k % 3);
     converges();
@@ -127,12 +131,12 @@ TEST(new_values_are_seen_at_every_tuning) {
 
 TEST(every_tuning_takes_the_same_steps) {
   options.max_iterations = 12;
-  for (int k = 0; k < 9; ++k) {
-    options.preconditioner = (pcgrr_preconditioner)(PCGRR_PRECONDITIONER_NONE + k / 3);
-    options.tuning = (pcgrr_tuning)(k % 3);
+  for (int k = 0; k < 12; ++k) {
+    options.preconditioner = (pcgrr_preconditioner)(PCGRR_PRECONDITIONER_NONE + k / 4);
+    options.tuning = (pcgrr_tuning)(k % 4);
     assert_int_equal(solve_from_zero(), PCGRR_OK);
     double *first = mine.x + mine.rows;
-    if (k % 3 == 0) memcpy(first, mine.x, (size_t)mine.rows * sizeof(double));
+    if (k % 4 == 0) memcpy(first, mine.x, (size_t)mine.rows * sizeof(double));
     for (int64_t i = 0; i < mine.rows; ++i) assert_at_most(fabs(mine.x[i] - first[i]), 1e-10);
   }
 }

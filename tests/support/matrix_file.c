@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "matrix_market/reader.h"
+#include "command/matrix_market/reader.h"
 
 void use_papers_rhs(test_system *system) {
   for (int64_t i = 0; i < system->n; ++i) system->x[i] = 1 / sqrt((double)system->n);

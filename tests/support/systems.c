@@ -157,3 +157,37 @@ pcgrr_options variant_options(int variant) {
   options.criterion = (pcgrr_criterion)(variant / 4);
   return options;
 }
+
+test_system beam_system(int64_t n, const double *stiffness) {
+  test_system system = empty_system(n, 5 * n);
+  for (int64_t row = 0, k = 0; row < n; ++row) {
+    for (int64_t column = row > 2 ? row - 2 : 0; column <= row + 2 && column < n; ++column) {
+      for (int64_t j = row > 0 ? row - 1 : 0; j <= row + 1 && j < n; ++j)
+        if (llabs(j - column) <= 1)
+          system.values[k] += (j == row ? 2 : -1) * (j == column ? 2 : -1) * stiffness[j];
+      system.columns[k++] = column;
+    }
+    system.offsets[row + 1] = k;
+  }
+  return system;
+}
+
+test_system cantilever_system(int64_t elements) {
+  const double h = 1 / (double)elements;
+  const double element[4][4] = {{12, 6 * h, -12, 6 * h},
+                                {6 * h, 4 * h * h, -6 * h, 2 * h * h},
+                                {-12, -6 * h, 12, -6 * h},
+                                {6 * h, 2 * h * h, -6 * h, 4 * h * h}};
+  test_system system = empty_system(2 * elements, 12 * elements);
+  for (int64_t row = 0, k = 0; row < system.n; ++row) {
+    const int64_t own = row - row % 2;
+    for (int64_t column = own > 0 ? own - 2 : 0; column < own + 4 && column < system.n; ++column) {
+      if (column < own + 2) system.values[k] += element[2 + row % 2][column - own + 2];
+      if (column >= own && own + 2 < system.n) system.values[k] += element[row % 2][column - own];
+      system.columns[k++] = column;
+    }
+    system.offsets[row + 1] = k;
+    system.b[row] = row % 2 ? 0 : h;
+  }
+  return system;
+}

@@ -27,6 +27,10 @@ test_system grid_system(int64_t nx, int64_t ny, bool neumann, double jump);
 test_system diagonal_system(int64_t n, const double *diagonal);
 /* Dense, with these eigenvalues and random eigenvectors. */
 test_system spectrum_system(int64_t n, const double *eigenvalues);
+/* L diag(stiffness) L, with L = tridiag(-1, 2, -1). */
+test_system beam_system(int64_t n, const double *stiffness);
+/* Cubic beam elements, clamped at one end, under their own weight. */
+test_system cantilever_system(int64_t elements);
 void free_system(test_system *system);
 
 double *entry_at(const test_system *system, int64_t row, int64_t column);

@@ -5,7 +5,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include "matrix_market/reader.h"
+#include "command/matrix_market/reader.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
   const int descriptor = memfd_create("input", 0);

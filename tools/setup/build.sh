@@ -15,14 +15,14 @@ build_in() {
   shift 2
   [[ ! -f $folder/CMakeCache.txt ]] || generator=()
   [[ -d $folder ]] || say "Building in $folder; the first time takes a few minutes"
-  logged "$folder/configure.log" cmake -S "$PCGRR_ROOT" -B "$folder" "${generator[@]}" \
+  logged "$folder/configure.log" cmake -S "$PCGRR_CHECKOUT" -B "$folder" "${generator[@]}" \
     -DPCGRR_WITH_TRILINOS=ON -DCMAKE_EXPORT_COMPILE_COMMANDS=ON "$@"
   logged "$folder/build.log" cmake --build "$folder" -j "$PCGRR_JOBS" --target "$target"
 }
 
 # build_on_mpich TARGET [CMAKE_OPTION...]
 build_on_mpich() {
-  build_in "$PCGRR_ROOT/build-mpich" "$@" -DCMAKE_PREFIX_PATH="$PCGRR_MPICH_HOME/install"
+  build_in "$PCGRR_CHECKOUT/build-mpich" "$@" -DCMAKE_PREFIX_PATH="$PCGRR_MPICH_HOME/install"
 }
 
 has_mpich_build() { [[ -f $PCGRR_MPICH_HOME/complete ]]; }

@@ -1,11 +1,11 @@
 # shellcheck shell=bash
 # Shared by the set-up scripts: paths, messages and Debian packages.
 
-PCGRR_ROOT=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
+PCGRR_CHECKOUT=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
 PCGRR_CACHE=${PCGRR_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/pcgrr}
 PCGRR_JOBS=${PCGRR_JOBS:-$(nproc)}
 PCGRR_MPICH_HOME=$PCGRR_CACHE/trilinos-mpich
-export PCGRR_ROOT PCGRR_CACHE PCGRR_JOBS PCGRR_MPICH_HOME
+export PCGRR_CHECKOUT PCGRR_CACHE PCGRR_JOBS PCGRR_MPICH_HOME
 
 say() { printf '%s\n' "$*" >&2; }
 

@@ -1,0 +1,82 @@
+/* Products and triangular solves on bundles. A row's terms are added in the order of its entries.
+ */
+#include "kernels/lanes.h"
+
+INLINE void sum_bundle(const pcgrr_bundled *matrix, const pcgrr_bundle *bundle, bool is_narrow,
+                       int count, const double *const *x, double sums[][SLICE_ROWS]) {
+  const size_t first = (size_t)bundle->first_step * SLICE_ROWS;
+  const size_t end = first + (size_t)bundle->steps * SLICE_ROWS;
+  const uint16_t *narrow = matrix->indices;
+  const uint32_t *wide = matrix->indices;
+  lanes parts[GROUP][PARTS];
+  UNROLLED for (int c = 0; c < count; ++c) {
+    UNROLLED for (size_t part = 0; part < PARTS; ++part) { parts[c][part] = (lanes){0}; }
+  }
+  for (size_t k = first; k < end; k += SLICE_ROWS) {
+    UNROLLED for (size_t part = 0; part < PARTS; ++part) {
+      const size_t at = k + part * LANES;
+      UNROLLED for (int c = 0; c < count; ++c) {
+        const double *from = x[c] + bundle->base;
+        lanes terms = {0};
+        UNROLLED for (size_t lane = 0; lane < LANES; ++lane) {
+          terms[lane] = from[is_narrow ? narrow[at + lane] : wide[at + lane]];
+        }
+        parts[c][part] += load(matrix->values + at, LANES) * terms;
+      }
+    }
+    __builtin_prefetch(matrix->values + k + (ptrdiff_t)PREFETCHED_STEPS * SLICE_ROWS);
+  }
+  UNROLLED for (int c = 0; c < count; ++c) {
+    UNROLLED for (size_t part = 0; part < PARTS; ++part) {
+      store(sums[c] + part * LANES, parts[c][part], LANES);
+    }
+  }
+}
+
+INLINE void sweep_bundles(const pcgrr_bundled *bundled, pcgrr_sweep_kind kind, bool is_narrow,
+                          size_t begin, size_t end, int count, const double *const *x,
+                          double *const *y) {
+  const pcgrr_bundled matrix = *bundled;
+  for (const pcgrr_bundle *bundle = matrix.bundles + begin; bundle < matrix.bundles + end;
+       ++bundle) {
+    double sums[GROUP][SLICE_ROWS];
+    sum_bundle(&matrix, bundle, is_narrow, count,
+               kind == SWEEP_PRODUCT ? x : (const double *const *)y, sums);
+    UNROLLED for (int c = 0; c < count; ++c) {
+      /* A repeated row has no terms, and must neither see nor outlast the real one's result. */
+      UNROLLED for (int lane = 0; lane < SLICE_ROWS; ++lane) {
+        const int32_t row = bundle->rows[lane];
+        if (kind == SWEEP_FORWARD) sums[c][lane] = x[c][row] - sums[c][lane];
+        if (kind == SWEEP_BACKWARD) sums[c][lane] = x[c][row] * y[c][row] - sums[c][lane];
+      }
+      UNROLLED for (int lane = SLICE_ROWS - 1; lane >= 0; --lane) {
+        y[c][bundle->rows[lane]] = sums[c][lane];
+      }
+    }
+  }
+}
+
+INLINE void sweep_of_width(const pcgrr_bundled *matrix, pcgrr_sweep_kind kind, size_t begin,
+                           size_t end, int count, const double *const *x, double *const *y) {
+  if (matrix->is_narrow) {
+    sweep_bundles(matrix, kind, true, begin, end, count, x, y);
+  } else {
+    sweep_bundles(matrix, kind, false, begin, end, count, x, y);
+  }
+}
+
+static TARGET void sweep(const pcgrr_bundled *matrix, pcgrr_sweep_kind kind, size_t begin,
+                         size_t end, int count, const double *const *x, double *const *y) {
+  int c = 0;
+  for (; kind == SWEEP_PRODUCT && c + GROUP <= count; c += GROUP)
+    sweep_of_width(matrix, SWEEP_PRODUCT, begin, end, GROUP, x + c, y + c);
+  for (; c < count; ++c) {
+    const double *const from = x[c];
+    double *const to = y[c];
+    switch (kind) {
+      case SWEEP_PRODUCT: sweep_of_width(matrix, SWEEP_PRODUCT, begin, end, 1, &from, &to); break;
+      case SWEEP_FORWARD: sweep_of_width(matrix, SWEEP_FORWARD, begin, end, 1, &from, &to); break;
+      case SWEEP_BACKWARD: sweep_of_width(matrix, SWEEP_BACKWARD, begin, end, 1, &from, &to); break;
+    }
+  }
+}

@@ -1,0 +1,45 @@
+#include "passes/fused.h"
+
+#include <string.h>
+
+#include "passes/host.h"
+#include "passes/pass.h"
+
+void pcgrr_batch_start(pcgrr_batch *batch, pcgrr_space *space, pcgrr_half half) {
+  pcgrr_run_pass(space);
+  batch->space = space;
+  batch->half = half;
+  batch->pass.folding = space->folding;
+  batch->pass.diagonal = space->diagonal;
+  batch->pass.count = 0;
+}
+
+void pcgrr_batch_add(pcgrr_batch *batch, int c, double alpha, double beta, double carry,
+                     double *dots) {
+  double *const *e = batch->space->strands[c].entries;
+  batch->dots[batch->pass.count] = dots;
+  batch->pass.columns[batch->pass.count++] =
+      (pcgrr_fused){alpha, beta, carry, e[V], e[Z], e[Q], e[S], e[P], e[D], e[R], e[U], e[W], e[T]};
+  if (batch->space->tier == TIER_HOST || batch->pass.count == PCGRR_MOST_COLUMNS)
+    pcgrr_batch_run(batch);
+}
+
+void pcgrr_batch_run(pcgrr_batch *batch) {
+  pcgrr_team *team = batch->space->team;
+  const int count = batch->pass.count;
+  if (count > 0 && pcgrr_vectors_are_sound(team)) {
+    double sums[PCGRR_MOST_COLUMNS * PCGRR_DOTS];
+    if (batch->space->tier == TIER_HOST) {
+      pcgrr_host_fused(batch->space, &batch->pass, batch->half, sums);
+    } else {
+      pcgrr_note_slot(team, "launch",
+                      team->backend->launch_fused(team->backend->context, &batch->pass, sums,
+                                                  count * PCGRR_DOTS));
+    }
+    /* With the stores alone, the dots are in flight and must not be touched. */
+    const bool has_dots = batch->half != PCGRR_HALF_STORES && pcgrr_vectors_are_sound(team);
+    for (int k = 0; k < count && has_dots; ++k)
+      memcpy(batch->dots[k], sums + (ptrdiff_t)k * PCGRR_DOTS, PCGRR_DOTS * sizeof *sums);
+  }
+  batch->pass.count = 0;
+}

@@ -1,0 +1,23 @@
+/* Incomplete factors L D U, where their owner keeps them. */
+#ifndef PCGRR_TRIANGLES_H
+#define PCGRR_TRIANGLES_H
+
+#include "sparse/rows.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef struct pcgrr_triangles {
+  pcgrr_rows lower, upper; /* without their unit diagonals */
+  const double *inverse_diagonal;
+} pcgrr_triangles;
+
+/* Whether factors with sorted rows have this form. Some libraries store the diagonal in them. */
+bool pcgrr_triangles_are_strict(const pcgrr_triangles *factors);
+void pcgrr_triangles_solve(const pcgrr_triangles *factors, const double *x, double *y);
+
+#ifdef __cplusplus
+}
+#endif
+#endif

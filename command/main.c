@@ -1,0 +1,146 @@
+/* The pcgrr command. See docs/command.md. */
+#include <signal.h>
+#include <stdlib.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "command/atomic_file.h"
+#include "command/monitor.h"
+#include "command/report.h"
+#include "pcgrr/backend.h"
+
+enum { EXIT_NOT_CONVERGED = 1, EXIT_BAD_INPUT = 2 };
+
+typedef struct command {
+  job run;
+  arguments given;
+  problem system;
+  pcgrr_system *solver;
+  outcome end;
+  atomic_file history, output;
+} command;
+
+/* --x0 may be the output: that is how a solve is resumed. */
+static bool check_outputs(job *run, const arguments *given) {
+  const char *const outputs[] = {given->output, given->history};
+  for (int k = 0; k < 2 && run->rank == 0; ++k) {
+    const char *const others[] = {given->matrix, given->rhs, given->parameters, outputs[1 - k],
+                                  k == 1 ? given->guess : NULL};
+    for (size_t j = 0; j < sizeof others / sizeof *others; ++j)
+      if (is_same_file(outputs[k], others[j]))
+        job_fail(run, "%s: writing it would replace another file of this run", outputs[k]);
+    if (outputs[k]) atomic_check(run, outputs[k]);
+  }
+  return job_agrees(run);
+}
+
+static bool blame_matrix(command *c, const char *cause) {
+  return job_fail(&c->run, "%s: %s", c->given.matrix ? c->given.matrix : "--poisson", cause);
+}
+
+static bool load(command *c) {
+  const double start = MPI_Wtime();
+  if (!load_matrix(&c->run, &c->given, &c->system) || !load_vectors(&c->run, &c->given, &c->system))
+    return false;
+  sparse_rows *rows = &c->system.rows;
+  const pcgrr_csr csr = {rows->count, rows->offsets, rows->columns, rows->values, 1};
+  char message[PCGRR_MESSAGE_SIZE];
+  if (pcgrr_system_create(MPI_COMM_WORLD, &c->solver, message) ||
+      pcgrr_system_set_matrix(c->solver, &csr, message))
+    return blame_matrix(c, message);
+  free_rows(rows);
+  c->end.load_seconds = MPI_Wtime() - start;
+  return true;
+}
+
+static bool solve(command *c) {
+  const bool leads = c->run.rank == 0;
+  if (leads && c->given.history) atomic_open(&c->run, c->given.history, &c->history);
+  if (!job_agrees(&c->run)) return false;
+
+  pcgrr_options *options = &c->given.options;
+  options->check_symmetry = !c->system.known_symmetric && !c->given.no_symmetry_check;
+  monitor watch = {.history = c->history.stream,
+                   .shows_progress = leads && !c->given.json && isatty(STDERR_FILENO)};
+  monitor_start(&watch, options);
+  const double start = MPI_Wtime();
+  const pcgrr_error error = pcgrr_system_solve(c->solver, c->system.rhs_count, c->system.b,
+                                               c->system.x, options, &c->end.result);
+  c->end.solve_seconds = MPI_Wtime() - start;
+  c->end.solver = c->solver;
+  monitor_end(&watch);
+  return !error || blame_matrix(c, c->end.result.message);
+}
+
+/* A solve that fell short has an x worth keeping. One on unfit input must not replace an older
+ * file. */
+static bool may_write_x(const command *c) {
+  struct stat older;
+  if (c->end.result.status <= PCGRR_SINGULAR || stat(c->given.output, &older) != 0 ||
+      older.st_size == 0)
+    return true;
+  (void)fprintf(stderr, "pcgrr: %s was left as it was\n", c->given.output);
+  return false;
+}
+
+static bool save(command *c) {
+  if (c->given.output) {
+    if (c->run.rank == 0 && may_write_x(c)) atomic_open(&c->run, c->given.output, &c->output);
+    write_solution(&c->run, &c->system, c->output.stream);
+  }
+  /* Both are on the disk before either takes its place. */
+  if (!c->run.failed && atomic_flush(&c->run, &c->output) && atomic_flush(&c->run, &c->history) &&
+      atomic_commit(&c->run, &c->output))
+    atomic_commit(&c->run, &c->history);
+  return job_agrees(&c->run);
+}
+
+static int exit_status(const command *c) {
+  const pcgrr_options *options = &c->given.options;
+  const bool wanted_floor = options->tolerance == 0 && options->absolute_tolerance == 0;
+  const pcgrr_status status = c->end.result.status;
+  if (c->run.failed) return EXIT_BAD_INPUT;
+  return status == PCGRR_CONVERGED || (status == PCGRR_STAGNATED && wanted_floor)
+             ? EXIT_SUCCESS
+             : EXIT_NOT_CONVERGED;
+}
+
+static int execute(command *c, int count, char **words) {
+  const bool parsed = parse_arguments(&c->run, count, words, &c->given);
+  if (parsed && (c->given.help || c->given.version)) {
+    if (c->run.rank == 0)
+      printf(c->given.help ? "%s" : "pcgrr %s\n", c->given.help ? USAGE : pcgrr_version());
+    return EXIT_SUCCESS;
+  }
+  if (parsed && check_outputs(&c->run, &c->given) && load(c) && solve(c)) save(c);
+  atomic_discard(&c->history);
+  atomic_discard(&c->output);
+  if (c->run.rank == 0) {
+    if (c->given.json) print_json(&c->run, &c->given, &c->system, &c->end);
+    if (!c->given.json && c->end.result.status != PCGRR_FAILED)
+      print_summary(&c->run, &c->given, &c->system, &c->end);
+    if (fflush(stdout) != 0) job_fail(&c->run, "standard output cannot be written");
+    if (c->run.failed) (void)fprintf(stderr, "pcgrr: %s\n", c->run.message);
+  }
+  job_agrees(&c->run);
+  return exit_status(c);
+}
+
+int main(int count, char **words) {
+  static command c;
+  int threading = 0;
+  /* Alone, Open MPI would start a daemon, which is slow and which Ctrl-C would kill before x is
+   * saved. */
+  setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+  MPI_Init_thread(&count, &words, MPI_THREAD_FUNNELED, &threading);
+  MPI_Comm_rank(MPI_COMM_WORLD, &c.run.rank);
+  MPI_Comm_size(MPI_COMM_WORLD, &c.run.ranks);
+  (void)signal(SIGXFSZ, SIG_IGN); /* so that a file size limit is an error like a full disk */
+  pcgrr_result_init(&c.end.result, PCGRR_FAILED, NULL);
+
+  const int status = execute(&c, count, words);
+  pcgrr_system_destroy(c.solver);
+  free_problem(&c.system);
+  MPI_Finalize();
+  return status;
+}

@@ -1,0 +1,91 @@
+/* Fields and numbers. The command never calls setlocale(), so strtod() reads the same anywhere. */
+#include "command/matrix_market/parser.h"
+
+#include <ctype.h>
+#include <errno.h>
+#include <math.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+bool mm_refuse(mm_parser *parser, const char *format, ...) {
+  if (parser->failed) return false;
+  parser->failed = true;
+  char cause[400];
+  va_list arguments;
+  va_start(arguments, format);
+  (void)vsnprintf(cause, sizeof cause, format, arguments);
+  va_end(arguments);
+  for (char *c = cause; *c; ++c)
+    if (!isprint((unsigned char)*c)) *c = '?';
+  /* A damaged stream can yield nonsense before its checksum tells. */
+  text_drain(parser->file);
+  const long long line = parser->file->line_number > 0 ? parser->file->line_number : 1;
+  (void)snprintf(parser->message, MM_MESSAGE_SIZE, "%.4096s: line %lld: %s", parser->name, line,
+                 parser->file->error ? parser->file->error : cause);
+  return false;
+}
+
+void mm_split_line(mm_parser *parser) {
+  parser->field_count = 0;
+  char *field = parser->file->line;
+  while (field && *field && (parser->field_count == 0 || *field != '%')) {
+    if (parser->field_count < MOST_FIELDS) parser->fields[parser->field_count] = field;
+    ++parser->field_count;
+    field = strchr(field, ' ');
+    if (field) *field++ = '\0';
+  }
+}
+
+bool mm_next_data(mm_parser *parser) {
+  while (text_next_line(parser->file)) {
+    const char first = parser->file->line[0];
+    if (first == '\0' || first == '%') continue;
+    if (parser->file->line_was_cut)
+      return mm_refuse(parser, "the line has more than %d characters", TEXT_LINE_LIMIT);
+    mm_split_line(parser);
+    return true;
+  }
+  return parser->file->error && mm_refuse(parser, "the file could not be read");
+}
+
+bool mm_parse_integer(mm_parser *parser, const char *field, const char *what, int64_t *value) {
+  const char *digit = field + (*field == '+' || *field == '-');
+  const char *const first = digit;
+  int64_t sum = 0;
+  for (; *digit >= '0' && *digit <= '9'; ++digit) {
+    if (sum >= INT64_MAX / 10) return mm_refuse(parser, "%s, %.40s, is too large", what, field);
+    sum = 10 * sum + (*digit - '0');
+  }
+  if (digit == first || *digit)
+    return mm_refuse(parser, "%s is '%.40s', which is not a whole number", what, field);
+  *value = *field == '-' ? -sum : sum;
+  return true;
+}
+
+/* Fortran writes D or Q for the E, and drops the letter when the exponent has three digits. */
+static bool parse_fortran(const char *field, const char *exponent, double *value) {
+  const bool lettered = strchr("dDqQ", *exponent) != NULL;
+  if (!lettered && !(strchr("+-", *exponent) && strlen(exponent) == 4 && strchr(field, '.')))
+    return false;
+  char plain[TEXT_LINE_LIMIT + 2], *end = NULL;
+  (void)snprintf(plain, sizeof plain, "%.*se%s", (int)(exponent - field), field,
+                 exponent + lettered);
+  *value = strtod(plain, &end);
+  return *end == '\0';
+}
+
+bool mm_parse_real(mm_parser *parser, char *field, double *value) {
+  char *end = NULL;
+  errno = 0;
+  *value = strtod(field, &end);
+  if (*end == '\0' || (end != field && parse_fortran(field, end, value))) {
+    if (errno == ERANGE && isinf(*value))
+      return mm_refuse(parser, "the value %.40s is too large for a double", field);
+    return true;
+  }
+  if (strchr(field, ','))
+    return mm_refuse(parser, "the value '%.40s' has a decimal comma; write it with a point", field);
+  return mm_refuse(parser, "the value '%.40s' is not a number", field);
+}

@@ -1,0 +1,124 @@
+/* The entries. */
+#include <errno.h>
+#include <fcntl.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "command/matrix_market/parser.h"
+
+typedef struct progress {
+  size_t capacity;
+  int64_t row, column;    /* of the entry being read */
+  int64_t first_lines[2]; /* of an entry below the diagonal, and of one above */
+} progress;
+
+static bool append(mm_parser *parser, progress *at, double value) {
+  mm_matrix *matrix = parser->matrix;
+  if (matrix->count == at->capacity) {
+    at->capacity += at->capacity / 2 + 1024;
+    mm_entry *grown = realloc(matrix->entries, at->capacity * sizeof *grown);
+    if (!grown) return mm_refuse(parser, "out of memory after %zu entries", matrix->count);
+    matrix->entries = grown;
+  }
+  matrix->entries[matrix->count++] = (mm_entry){(int32_t)at->row, (int32_t)at->column, value};
+  return true;
+}
+
+static bool read_index(mm_parser *parser, const char *field, const char *what, int64_t size,
+                       int64_t *index) {
+  if (!mm_parse_integer(parser, field, what, index)) return false;
+  if (*index < 1 || *index > size)
+    return mm_refuse(
+        parser, "%s %lld is out of the range 1 to %lld%s", what, (long long)*index, (long long)size,
+        *index == 0 ? "; the file looks zero-based, and Matrix Market counts from 1" : "");
+  --*index;
+  return true;
+}
+
+static bool check_triangle(mm_parser *parser, progress *at) {
+  if (parser->matrix->mirror == 0 || at->row == at->column) return true;
+  const bool above = at->column > at->row;
+  if (at->first_lines[above] == 0) at->first_lines[above] = parser->file->line_number;
+  if (at->first_lines[!above] == 0) return true;
+  return mm_refuse(
+      parser,
+      "a symmetric file holds one triangle, but this one has entries of both triangles, here and "
+      "on line %lld; if it holds the whole matrix, call it 'general'",
+      (long long)at->first_lines[!above]);
+}
+
+static bool read_coordinate_entry(mm_parser *parser, progress *at) {
+  const mm_matrix *matrix = parser->matrix;
+  const int wanted = parser->is_vector ? 2 : 3;
+  if (parser->field_count != wanted)
+    return mm_refuse(parser, "the entry has %d fields, where %d belong", parser->field_count,
+                     wanted);
+  double value = 0;
+  return read_index(parser, parser->fields[0], "the row index", matrix->rows, &at->row) &&
+         (parser->is_vector || read_index(parser, parser->fields[1], "the column index",
+                                          matrix->columns, &at->column)) &&
+         mm_parse_real(parser, parser->fields[wanted - 1], &value) && check_triangle(parser, at) &&
+         append(parser, at, value);
+}
+
+/* Arrays run down the columns; symmetric ones from the diagonal, and skew ones from below it. */
+static int64_t top_row(const mm_matrix *matrix, int64_t column) {
+  return matrix->mirror == 0 ? 0 : column + (matrix->mirror < 0);
+}
+
+static bool read_array_entry(mm_parser *parser, progress *at) {
+  if (parser->field_count != 1)
+    return mm_refuse(parser, "the line has %d fields; an array has one value on each",
+                     parser->field_count);
+  double value = 0;
+  if (!mm_parse_real(parser, parser->fields[0], &value) ||
+      (value != 0 && !append(parser, at, value)))
+    return false;
+  if (++at->row == parser->matrix->rows) at->row = top_row(parser->matrix, ++at->column);
+  return true;
+}
+
+static bool read_entries(mm_parser *parser) {
+  progress at = {.row = top_row(parser->matrix, 0)};
+  const long long declared = parser->declared;
+  for (long long found = 0; found < declared; ++found) {
+    if (!mm_next_data(parser))
+      return mm_refuse(parser,
+                       "too few entries: the file ends after %lld of the %lld that it declares",
+                       found, declared);
+    if (!(parser->is_array ? read_array_entry : read_coordinate_entry)(parser, &at)) return false;
+  }
+  if (mm_next_data(parser))
+    return mm_refuse(parser, "too many entries: the size line declares %lld", declared);
+  return !parser->failed;
+}
+
+bool mm_read_descriptor(int descriptor, const char *name, mm_expectation expected,
+                        mm_matrix *matrix, char *message) {
+  *matrix = (mm_matrix){0};
+  mm_parser parser = {
+      .file = text_open(descriptor), .name = name, .message = message, .matrix = matrix};
+  if (!parser.file) (void)snprintf(message, MM_MESSAGE_SIZE, "%.4096s: out of memory", name);
+  const bool read = parser.file && mm_read_header(&parser, expected) && read_entries(&parser);
+  text_close(parser.file);
+  if (!read) mm_free(matrix);
+  return read;
+}
+
+bool mm_read(const char *path, mm_expectation expected, mm_matrix *matrix, char *message) {
+  const bool piped = strcmp(path, "-") == 0;
+  const int descriptor = piped ? dup(STDIN_FILENO) : open(path, O_RDONLY);
+  if (descriptor >= 0)
+    return mm_read_descriptor(descriptor, piped ? "standard input" : path, expected, matrix,
+                              message);
+  *matrix = (mm_matrix){0};
+  (void)snprintf(message, MM_MESSAGE_SIZE, "%.4096s: cannot be opened: %s", path, strerror(errno));
+  return false;
+}
+
+void mm_free(mm_matrix *matrix) {
+  free(matrix->entries);
+  *matrix = (mm_matrix){0};
+}

@@ -1,0 +1,97 @@
+#include "command/matrix_market/text.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+enum { END = -1, NO_BREAK_SPACE = 0xA0, END_OF_DOS_FILE = 0x1A };
+
+static bool refill(text_file *file) {
+  file->at = 0;
+  file->filled = file->error ? 0 : gzread(file->stream, file->buffer, TEXT_BUFFER_SIZE);
+  if (file->filled > 0) return true;
+  file->filled = 0;
+  int code = Z_OK;
+  (void)gzerror(file->stream, &code);
+  if (file->error || code == Z_OK) return false;
+  file->error = code == Z_ERRNO       ? strerror(errno)
+                : code == Z_BUF_ERROR ? "the gzip stream is damaged: it ends early"
+                                      : "the gzip stream is damaged";
+  return false;
+}
+
+static inline int next_byte(text_file *file) {
+  return file->at < file->filled || refill(file) ? file->buffer[file->at++] : END;
+}
+
+/* Only ASCII has a meaning outside comments, so other characters need no decoding. */
+static inline int next_character(text_file *file) {
+  const int first = next_byte(file);
+  if (file->encoding == TEXT_BYTES || first == END) return first;
+  const int second = next_byte(file);
+  if (second == END) return END;
+  const int unit = file->encoding == TEXT_UTF16_LITTLE ? second << 8 | first : first << 8 | second;
+  return unit < 0x80 || unit == NO_BREAK_SPACE ? unit : '?';
+}
+
+static void detect_encoding(text_file *file) {
+  if (!refill(file) || file->filled < 3) return;
+  const unsigned char *start = file->buffer;
+  if (memcmp(start, "\xEF\xBB\xBF", 3) == 0) {
+    file->at = 3;
+  } else if (memcmp(start, "\xFF\xFE", 2) == 0 || memcmp(start, "\xFE\xFF", 2) == 0) {
+    file->encoding = start[0] == 0xFF ? TEXT_UTF16_LITTLE : TEXT_UTF16_BIG;
+    file->at = 2;
+  } else if ((start[0] == 0) != (start[1] == 0)) {
+    file->encoding = start[1] == 0 ? TEXT_UTF16_LITTLE : TEXT_UTF16_BIG;
+  }
+}
+
+text_file *text_open(int descriptor) {
+  text_file *file = calloc(1, sizeof *file);
+  if (file) file->stream = gzdopen(descriptor, "rb");
+  if (!file || !file->stream) {
+    close(descriptor);
+    free(file);
+    return NULL;
+  }
+  (void)gzbuffer(file->stream, 2 * TEXT_BUFFER_SIZE);
+  detect_encoding(file);
+  return file;
+}
+
+void text_close(text_file *file) {
+  if (file) (void)gzclose(file->stream);
+  free(file);
+}
+
+bool text_next_line(text_file *file) {
+  int c = next_character(file);
+  if (c == '\n' && file->after_return) c = next_character(file);
+  if (c == END) return false;
+  int length = 0;
+  file->line_was_cut = false;
+  for (; c != END && c != '\n' && c != '\r'; c = next_character(file)) {
+    if (c == NO_BREAK_SPACE && length > 0 && file->line[length - 1] == '\xC2')
+      --length; /* its UTF-8 */
+    const bool blank = c == ' ' || c == '\t' || c == '\f' || c == '\v' || c == NO_BREAK_SPACE ||
+                       c == END_OF_DOS_FILE;
+    if (blank && (length == 0 || file->line[length - 1] == ' ')) continue;
+    if (length == TEXT_LINE_LIMIT) {
+      file->line_was_cut = true;
+      if (file->line[0] != '%') break; /* it will be refused, and may have no end */
+    } else {
+      file->line[length++] = (char)(blank ? ' ' : c == 0 ? '?' : c);
+    }
+  }
+  if (length > 0 && file->line[length - 1] == ' ') --length;
+  file->line[length] = '\0';
+  file->after_return = c == '\r';
+  ++file->line_number;
+  return !file->error;
+}
+
+void text_drain(text_file *file) {
+  while (!gzdirect(file->stream) && refill(file)) continue;
+}

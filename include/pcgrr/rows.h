@@ -1,0 +1,132 @@
+/* A row's work in each pass, as C that also compiles as device code. Define PCGRR_ROW_FUNCTION
+   first to add a qualifier such as __device__. */
+#ifndef PCGRR_ROWS_H
+#define PCGRR_ROWS_H
+
+#include "pass.h"
+
+#ifndef PCGRR_ROW_FUNCTION
+#define PCGRR_ROW_FUNCTION static inline
+#endif
+
+/* The core's host kernels define these as vector registers of n rows. */
+#ifndef PCGRR_LANES
+#define PCGRR_LANES double
+#define PCGRR_LOAD(from, n) ((void)(n), *(from))
+#define PCGRR_STORE(to, value, n) (*(to) = (value))
+#endif
+
+/* The default method's eight updates and seven dots. */
+PCGRR_ROW_FUNCTION void pcgrr_fused_row(const pcgrr_fused *in, pcgrr_folding folding,
+                                        pcgrr_half half, pcgrr_diagonal diagonal, size_t i,
+                                        size_t n, PCGRR_LANES *dots) {
+  const bool unfolded = folding == PCGRR_FOLD_NOTHING, weighs = folding == PCGRR_FOLD_DIAGONAL;
+  PCGRR_LANES r = PCGRR_LOAD(in->r + i, n), w = PCGRR_LOAD(in->w + i, n), q = r, weight = r;
+  if (weighs) weight = diagonal.scale * PCGRR_LOAD(diagonal.entries + i, n);
+  PCGRR_LANES u = unfolded ? PCGRR_LOAD(in->u + i, n) : weighs ? weight * r : r;
+
+  const PCGRR_LANES z = PCGRR_LOAD(in->v + i, n) + in->carry * PCGRR_LOAD(in->z + i, n);
+  if (unfolded) q = PCGRR_LOAD(in->m + i, n) + in->carry * PCGRR_LOAD(in->q + i, n);
+  const PCGRR_LANES s = w + in->beta * PCGRR_LOAD(in->s + i, n);
+  const PCGRR_LANES p = u + in->beta * PCGRR_LOAD(in->p + i, n);
+  r -= in->alpha * s;
+  w -= in->alpha * z;
+  u = unfolded ? u - in->alpha * q : weighs ? weight * r : r;
+
+  if (half != PCGRR_HALF_DOTS) {
+    PCGRR_STORE(in->d + i, PCGRR_LOAD(in->d + i, n) + in->alpha * p, n);
+    PCGRR_STORE(in->z + i, z, n);
+    PCGRR_STORE(in->s + i, s, n);
+    PCGRR_STORE(in->p + i, p, n);
+    PCGRR_STORE(in->r + i, r, n);
+    PCGRR_STORE(in->w + i, w, n);
+    if (unfolded) PCGRR_STORE(in->q + i, q, n);
+    if (unfolded) PCGRR_STORE(in->u + i, u, n);
+    if (weighs) PCGRR_STORE(in->m + i, weight * w, n);
+  }
+  if (half != PCGRR_HALF_STORES) {
+    dots[PCGRR_DOT_RU] += r * u;
+    dots[PCGRR_DOT_RR] += r * r;
+    dots[PCGRR_DOT_WU] += w * u;
+    dots[PCGRR_DOT_RP] += r * p;
+    dots[PCGRR_DOT_WP] += w * p;
+    dots[PCGRR_DOT_SU] += s * u;
+    dots[PCGRR_DOT_SP] += s * p;
+  }
+}
+
+PCGRR_ROW_FUNCTION double pcgrr_sign_of_row(size_t row) {
+  uint64_t bits = (row + 1) * 0x9E3779B97F4A7C15U;
+  bits = (bits ^ bits >> 31) * 0xBF58476D1CE4E5B9U;
+  return bits >> 63 != 0 ? -1 : 1;
+}
+
+#ifndef PCGRR_LANES_ARE_VECTORS
+PCGRR_ROW_FUNCTION void pcgrr_fused_column(const pcgrr_fused_pass *pass, pcgrr_folding folding,
+                                           int column, size_t begin, size_t end, double *sums) {
+  /* Local copies cannot alias the stores, so they stay in registers. */
+  const pcgrr_fused in = pass->columns[column];
+  const pcgrr_diagonal diagonal = pass->diagonal;
+  double dots[PCGRR_DOTS] = {0};
+  for (size_t i = begin; i < end; ++i)
+    pcgrr_fused_row(&in, folding, PCGRR_BOTH_HALVES, diagonal, i, 1, dots);
+  for (int k = 0; k < PCGRR_DOTS; ++k) sums[column * PCGRR_DOTS + k] += dots[k];
+}
+
+/* Runs a fused pass on rows [begin, end), and adds to its sums. */
+PCGRR_ROW_FUNCTION void pcgrr_fused_rows(const pcgrr_fused_pass *pass, size_t begin, size_t end,
+                                         double *sums) {
+  for (int c = 0; c < pass->count; ++c) {
+    /* With a constant, each loop is compiled without branches. */
+    if (pass->folding == PCGRR_FOLD_NOTHING) {
+      pcgrr_fused_column(pass, PCGRR_FOLD_NOTHING, c, begin, end, sums);
+    } else if (pass->folding == PCGRR_FOLD_DIAGONAL) {
+      pcgrr_fused_column(pass, PCGRR_FOLD_DIAGONAL, c, begin, end, sums);
+    } else {
+      pcgrr_fused_column(pass, PCGRR_FOLD_IDENTITY, c, begin, end, sums);
+    }
+  }
+}
+
+PCGRR_ROW_FUNCTION double pcgrr_read_row(const double *vector, bool weighs, pcgrr_diagonal diagonal,
+                                         size_t i) {
+  return weighs ? diagonal.scale * diagonal.entries[i] * vector[i] : vector[i];
+}
+
+PCGRR_ROW_FUNCTION void pcgrr_combine_rows(pcgrr_step step, pcgrr_diagonal diagonal, size_t begin,
+                                           size_t end) {
+  if (step.a == 0) {
+    for (size_t i = begin; i < end; ++i) step.y[i] = step.b == 0 ? 0 : step.b * step.y[i];
+  } else if (step.b == 0) {
+    for (size_t i = begin; i < end; ++i)
+      step.y[i] = step.a * pcgrr_read_row(step.x, step.weighs_x, diagonal, i);
+  } else {
+    for (size_t i = begin; i < end; ++i)
+      step.y[i] = step.a * pcgrr_read_row(step.x, step.weighs_x, diagonal, i) + step.b * step.y[i];
+  }
+}
+
+/* Runs a pass of steps on rows [begin, end), and adds to its sums, which may be NULL if it has
+   none. */
+PCGRR_ROW_FUNCTION void pcgrr_step_rows(const pcgrr_step_pass *pass, size_t begin, size_t end,
+                                        double *sums) {
+  const pcgrr_diagonal diagonal = pass->diagonal;
+  for (int k = 0; k < pass->count; ++k) {
+    const pcgrr_step step = pass->steps[k];
+    if (step.kind == PCGRR_STEP_COMBINE) {
+      pcgrr_combine_rows(step, diagonal, begin, end);
+    } else if (step.kind != PCGRR_STEP_DOT) {
+      for (size_t i = begin; i < end; ++i)
+        step.y[i] = step.kind == PCGRR_STEP_SIGNS ? pcgrr_sign_of_row(i) : step.x[i] * step.y[i];
+    } else if (sums) {
+      double dot = 0;
+      for (size_t i = begin; i < end; ++i)
+        dot += pcgrr_read_row(step.x, step.weighs_x, diagonal, i) *
+               pcgrr_read_row(step.y, step.weighs_y, diagonal, i);
+      *sums++ += dot;
+    }
+  }
+}
+#endif
+
+#endif

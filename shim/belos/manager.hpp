@@ -1,0 +1,136 @@
+// The Belos solver, for the vectors and operators of any door.
+#ifndef PCGRR_MANAGER_HPP
+#define PCGRR_MANAGER_HPP
+
+#include <BelosSolverManager.hpp>
+#include <numeric>
+
+#include "belos/observer.hpp"
+#include "belos/verdict.hpp"
+#include "pcgrr/backend.h"
+
+namespace pcgrr {
+namespace shim {
+
+template <class Door, class MV = typename Door::MV, class OP = typename Door::OP>
+class Manager : public Belos::SolverManager<double, MV, OP> {
+ public:
+  using Problem = Belos::LinearProblem<double, MV, OP>;
+  using Test = Belos::StatusTest<double, MV, OP>;
+  using ComboType = typename Belos::StatusTestCombo<double, MV, OP>::ComboType;
+
+  Manager() { pcgrr_result_init(&result, PCGRR_FAILED, "solve() has not been called"); }
+
+  RCP<Belos::SolverManager<double, MV, OP>> clone() const override {
+    return Teuchos::rcp(new Manager);
+  }
+  const Problem& getProblem() const override {
+    if (problem.is_null()) throw std::logic_error(prefixed("no linear problem has been set"));
+    return *problem;
+  }
+  RCP<const ParameterList> getValidParameters() const override { return validParameters(); }
+  RCP<const ParameterList> getCurrentParameters() const override { return list; }
+  void setProblem(const RCP<Problem>& given) override { problem = given; }
+  void setParameters(const RCP<ParameterList>& given) override {
+    if (given.is_null()) return;
+    std::string ignored;
+    list = Teuchos::rcp(new ParameterList(merged(*list, *given, ignored)));
+    if (ignored.empty() || (list->get<int>("Verbosity") & Belos::Warnings) == 0) return;
+    Belos::OutputManager<double>(Belos::Warnings, list->get<RCP<std::ostream>>("Output Stream"))
+            .stream(Belos::Warnings)
+        << prefixed("these parameters are not ours, and are ignored:") << ignored << '\n';
+  }
+  void setUserConvStatusTest(const RCP<Test>& test,
+                             const ComboType& combination = ComboType::SEQ) override {
+    userTest_ = test;
+    userTestStops_ = combination == ComboType::OR;
+  }
+  void setDebugStatusTest(const RCP<Test>& test) override { debugTest_ = test; }
+  void reset(Belos::ResetType type) override {
+    if ((type & Belos::Problem) != 0 && !problem.is_null()) problem->setProblem();
+  }
+  std::string description() const override {
+    return "pcgrr::PipelinedCGRRSolMgr{" + std::string(kSolverName) +
+           ", Method: " + list->get<std::string>("Method") +
+           ", Replacement Criterion: " + list->get<std::string>("Replacement Criterion") + "}";
+  }
+  double achievedTol() const override { return result.relative_residual; }
+  int getNumIters() const override { return static_cast<int>(result.iterations); }
+  bool isLOADetected() const override { return result.status == PCGRR_STAGNATED; }
+  RCP<Teuchos::Time> timer() const {
+    return Teuchos::TimeMonitor::getNewCounter(list->get<std::string>("Timer Label") +
+                                               ": PipelinedCGRRSolMgr total solve time");
+  }
+
+  Belos::ReturnType solve() override {
+    if (problem.is_null() || !problem->isProblemSet())
+      throw Belos::BelosError(
+          prefixed("the linear problem is not ready; call setProblem() on it and on the solver"));
+    pcgrr_result_init(&result, PCGRR_RUNNING, nullptr);
+    columns.clear();
+    const Bridge<Door> bridge(*problem);
+    typename Observer<Door>::Tests stopping, required;
+    if (!debugTest_.is_null()) stopping.push_back(debugTest_);
+    if (!userTest_.is_null()) (userTestStops_ ? stopping : required).push_back(userTest_);
+    Observer<Door> observer(*problem, bridge, *list, stopping, required, engine_);
+
+    std::vector<int> all(static_cast<size_t>(std::min(
+        bridge.columns(), Belos::MultiVecTraits<double, MV>::GetNumberVecs(*problem->getLHS()))));
+    std::iota(all.begin(), all.end(), 0);
+    problem->setLSIndex(all);
+    const Failure failure = attempt([&] { run(bridge, observer); });
+    problem->setCurrLS();
+    if (failure.code != PCGRR_OK && result.status != PCGRR_FAILED)
+      pcgrr_result_init(&result, PCGRR_FAILED, failure.message);
+    if (failure.code == PCGRR_ERROR_ARGUMENT || failure.code == PCGRR_ERROR_MATRIX)
+      throw std::invalid_argument(prefixed(failure.message));
+    if (failure.code != PCGRR_OK) throw std::runtime_error(prefixed(failure.message));
+    observer.conclude(result);
+    const bool indefinite = result.status == PCGRR_INDEFINITE_MATRIX ||
+                            result.status == PCGRR_INDEFINITE_PRECONDITIONER;
+    if (indefinite && list->get<bool>("Assert Positive Definiteness"))
+      throw Belos::PcgrrIndefinite(prefixed(result.message));
+    return Belos::pcgrrReturnType(result.status);
+  }
+
+  RCP<Problem> problem;
+  RCP<const ParameterList> list = validParameters();
+  pcgrr_result result{};
+  std::vector<pcgrr_result> columns;
+
+ private:
+  void run(const Bridge<Door>& bridge, Observer<Door>& observer) {
+    const RCP<Teuchos::Time> total = timer();
+    const Teuchos::TimeMonitor timing(*total);
+    pcgrr_options options = pcgrr_default_options();
+    writeOptions(*list, options);
+    // Belos' preconditioned residual knows of a left preconditioner only.
+    if (options.reference == PCGRR_REFERENCE_PRECONDITIONED_INITIAL_RESIDUAL &&
+        !problem->isLeftPrec())
+      options.reference = PCGRR_REFERENCE_INITIAL_RESIDUAL;
+    Task task = bridge.task();
+    observer.attachTo(options, task);
+
+    RCP<const MultiVector> b = bridge.flat(*problem->getRHS());
+    RCP<MultiVector> x = bridge.flat(*problem->getLHS());
+    if (Vector(*x).overlaps(Vector(*b))) b = bridge.flat(*problem->getRHS(), true);
+    if (observer.showsIterates()) x = bridge.flat(*problem->getLHS(), true);
+    const Failure failure = attempt([&] { engine_.solve(task, *b, *x, options, result); });
+    bridge.store(*x, *problem->getLHS());
+    if (failure.code != PCGRR_OK) throw Failure(failure);
+    observer.judge(result);
+    for (int c = 0; engine_.column(c) != nullptr; ++c) {
+      columns.push_back(*engine_.column(c));
+      observer.judge(columns.back());
+    }
+  }
+
+  RCP<Test> userTest_, debugTest_;
+  bool userTestStops_ = false;
+  Engine engine_;
+};
+
+}  // namespace shim
+}  // namespace pcgrr
+
+#endif

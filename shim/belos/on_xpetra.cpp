@@ -1,0 +1,58 @@
+// The door for Belos on Xpetra, as MueLu's drivers and FROSch use it.
+#ifdef PCGRR_HAS_XPETRA
+#include <Xpetra_BlockedMultiVector.hpp>
+#include <Xpetra_CrsMatrixWrap.hpp>
+#include <Xpetra_TpetraCrsMatrix.hpp>
+// Belos' adapter needs Xpetra declared.
+#include <BelosXpetraAdapter.hpp>
+
+#include "belos/manager.hpp"
+#include "belos/registry.hpp"
+
+namespace pcgrr {
+namespace shim {
+
+struct XpetraDoor {
+  template <template <class, class, class, class> class Of>
+  using Our = Of<double, LocalOrdinal, GlobalOrdinal, Node>;
+  using MV = Our<Xpetra::MultiVector>;
+  using OP = Belos::OperatorT<MV>;
+
+  static void addPieces(const MV& vector, Pieces& pieces) {
+    if (const auto* blocked = dynamic_cast<const Our<Xpetra::BlockedMultiVector>*>(&vector)) {
+      for (size_t k = 0; k < blocked->getBlockedMap()->getNumMaps(); ++k)
+        addPieces(*blocked->getMultiVector(k), pieces);
+      return;
+    }
+    const auto* wrapper = dynamic_cast<const Our<Xpetra::TpetraMultiVector>*>(&vector);
+    if (wrapper == nullptr) throw std::invalid_argument(prefixed("the vectors are not Tpetra's"));
+    pieces.push_back(wrapper->getTpetra_MultiVector());
+  }
+
+  static RCP<MV> wrap(MultiVector& vector, const MV& /*like*/) {
+    return Teuchos::rcp(new Our<Xpetra::TpetraMultiVector>(Teuchos::rcpFromRef(vector)));
+  }
+
+  static const Operator* unwrap(const OP* op) {
+    const auto* outer = exactly<Our<Belos::XpetraOp>>(op);
+    const auto* matrix = outer != nullptr
+                             ? exactly<Our<Xpetra::CrsMatrixWrap>>(outer->getOperator().get())
+                             : nullptr;
+    const auto* inner = matrix != nullptr
+                            ? exactly<Our<Xpetra::TpetraCrsMatrix>>(matrix->getCrsMatrix().get())
+                            : nullptr;
+    return inner != nullptr ? inner->getTpetra_CrsMatrix().get() : nullptr;
+  }
+};
+
+bool registerOnXpetra() noexcept {
+  return registerSolver<Manager<XpetraDoor>, XpetraDoor::MV, XpetraDoor::OP>();
+}
+
+}  // namespace shim
+}  // namespace pcgrr
+#else
+#include "belos/registry.hpp"
+
+bool pcgrr::shim::registerOnXpetra() noexcept { return true; }
+#endif

@@ -1,0 +1,106 @@
+// The door for Thyra: Stratimikos' own Belos solver, around our manager. So Thyra's callers get the
+// criteria, output, status and exceptions that they know.
+#ifndef PCGRR_THYRA_SOLVER_HPP
+#define PCGRR_THYRA_SOLVER_HPP
+
+#include <BelosThyraAdapter.hpp>
+#include <Thyra_BelosLinearOpWithSolve.hpp>
+#include <Thyra_ProductMultiVectorBase.hpp>
+#include <Thyra_ProductVectorSpaceBase.hpp>
+#include <Thyra_TpetraThyraWrappers.hpp>
+
+#include "belos/manager.hpp"
+
+namespace pcgrr {
+namespace shim {
+
+struct ThyraDoor {
+  using MV = Thyra::MultiVectorBase<double>;
+  using OP = Thyra::LinearOpBase<double>;
+  using Extraction =
+      Thyra::TpetraOperatorVectorExtraction<double, LocalOrdinal, GlobalOrdinal, Node>;
+
+  static void addPieces(const MV& vector, Pieces& pieces) {
+    if (const auto* product = dynamic_cast<const Thyra::ProductMultiVectorBase<double>*>(&vector)) {
+      for (int k = 0; k < product->productSpace()->numBlocks(); ++k)
+        addPieces(*product->getMultiVectorBlock(k), pieces);
+    } else {
+      pieces.push_back(
+          Extraction::getTpetraMultiVector(Teuchos::rcpFromRef(const_cast<MV&>(vector))));
+    }
+  }
+
+  static RCP<MV> wrap(MultiVector& vector, const MV& like) {
+    return Thyra::createMultiVector(Teuchos::rcpFromRef(vector), like.range(), like.domain());
+  }
+
+  static const Operator* unwrap(const OP* op) {
+    const auto* wrapper =
+        exactly<Thyra::TpetraLinearOp<double, LocalOrdinal, GlobalOrdinal, Node>>(op);
+    return wrapper != nullptr ? wrapper->getConstTpetraOperator().get() : nullptr;
+  }
+};
+
+class ThyraSolver : public Thyra::BelosLinearOpWithSolve<double> {
+ public:
+  using Source = RCP<const Thyra::LinearOpSourceBase<double>>;
+  using Criteria = Teuchos::Ptr<const Thyra::SolveCriteria<double>>;
+
+  void prepare(const Source& source,
+               const RCP<const Thyra::PreconditionerBase<double>>& preconditioner,
+               const Source& approximation, const ParameterList& given,
+               Thyra::ESupportSolveUse use) {
+    manager_->list = validParameters();
+    manager_->setParameters(Teuchos::parameterList(given));
+    list_ = manager_->list;
+    left_ = right_ = Teuchos::null;
+    if (!preconditioner.is_null()) {
+      left_ = preconditioner->getLeftPrecOp();
+      right_ = preconditioner->getUnspecifiedPrecOp().is_null()
+                   ? preconditioner->getRightPrecOp()
+                   : preconditioner->getUnspecifiedPrecOp();
+    }
+    manager_->setProblem(Teuchos::rcp(new Manager<ThyraDoor>::Problem));
+    manager_->problem->setOperator(source->getOp());
+    const auto forStratimikos = Teuchos::parameterList(given);
+    forStratimikos->set("Convergence Tolerance", list_->get<double>("Convergence Tolerance"));
+    initialize(manager_->problem, forStratimikos, manager_, source, preconditioner,
+               preconditioner.get() != own.get(), approximation, use, 1);
+  }
+
+  RCP<Thyra::PreconditionerBase<double>> own;  // the preconditioner that the factory made
+
+ protected:
+  // A real symmetric matrix is its own transpose.
+  bool solveSupportsNewImpl(Thyra::EOpTransp /*mode*/, Criteria /*criteria*/) const override {
+    return true;
+  }
+
+  Thyra::SolveStatus<double> solveImpl(Thyra::EOpTransp /*mode*/, const ThyraDoor::MV& b,
+                                       const Teuchos::Ptr<ThyraDoor::MV>& x,
+                                       Criteria criteria) const override {
+    // One solve's criteria must not stay for the next.
+    manager_->list = list_;
+    manager_->setUserConvStatusTest(Teuchos::null);
+    // To CG the side is all one, but a left preconditioner makes Stratimikos ignore the asked
+    // measure.
+    const bool movesRight = criteria.get() != nullptr && right_.is_null();
+    manager_->problem->setLeftPrec(movesRight ? right_ : left_);
+    manager_->problem->setRightPrec(movesRight ? left_ : right_);
+    Thyra::SolveStatus<double> status =
+        BelosLinearOpWithSolve::solveImpl(Thyra::NOTRANS, b, x, criteria);
+    status.message = std::string(pcgrr_status_name(manager_->result.status)) + " " +
+                     manager_->result.message + "\n" + status.message;
+    return status;
+  }
+
+ private:
+  RCP<Manager<ThyraDoor>> manager_ = Teuchos::rcp(new Manager<ThyraDoor>);
+  RCP<const ParameterList> list_;
+  RCP<const ThyraDoor::OP> left_, right_;
+};
+
+}  // namespace shim
+}  // namespace pcgrr
+
+#endif
