@@ -26,6 +26,7 @@ constexpr double kNever = 1e-100;
 
 double latencySeconds = 0;
 reduction_counts lastCounts{};
+double lastPeak = 0;
 
 double overRanks(double value, MPI_Op op) {
   MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_DOUBLE, op, MPI_COMM_WORLD);
@@ -46,7 +47,7 @@ double peakBytes(const Contender& contender) {
   std::ofstream("/proc/self/clear_refs") << "5";
   const double before = statusBytes("VmRSS:");
   contender.solve(kNever, kPilotIterations);
-  return overRanks(statusBytes("VmHWM:") - before, MPI_SUM);
+  return overRanks(lastPeak - before, MPI_SUM);
 }
 
 // Like a solver's updates, y += a x reads two arrays and writes one of them.
@@ -208,6 +209,7 @@ double timed(const std::function<void()>& call) {
   const double seconds = MPI_Wtime() - start;
   lastCounts = latency_take_counts();
   latency_set(0);
+  lastPeak = statusBytes("VmHWM:");
   return overRanks(seconds, MPI_MAX);
 }
 

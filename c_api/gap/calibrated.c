@@ -4,13 +4,13 @@
 #include "gap/gap.h"
 #include "support.h"
 
-/* Replace once the gap is this share of the residual, and so many steps have passed. Replacing less
-   often than this costs more in delayed convergence than it saves. */
+/* Replace once the gap is this share of the residual, and so many steps have passed. The first
+   share is divided by the condition number: the same gap delays a harder system more. */
 static const struct {
   double ratio;
   int64_t steps;
   bool needs_budget;
-} RULES[] = {{3e-12, 26, true}, {1e-7, 3, true}, {1e-4, 3, false}};
+} RULES[] = {{5e-8, 26, true}, {1e-7, 3, true}, {1e-4, 3, false}};
 
 /* A gap below this share of the target cannot matter, if the end is within so many steps. Over more
    steps it would delay convergence. */
@@ -51,6 +51,8 @@ void pcgrr_calibrated_step(pcgrr_calibrated *model, double alpha, double beta, d
   model->gap_after_replacement =
       (pcgrr_gaps){local.residual, ROUNDOFF * theta * p, local.w, ROUNDOFF * theta * s};
 
+  /* The inverse of p's Rayleigh quotient bounds that of the least eigenvalue. */
+  model->condition = fmax(model->condition, theta * alpha * p * p / fabs(gamma));
   model->travel_along_p *= beta;
   model->travel_squared += alpha * (2 * model->travel_along_p + alpha * p * p);
   model->travel_along_p += alpha * p * p;
@@ -84,8 +86,8 @@ bool pcgrr_calibrated_wants_replacement(const pcgrr_calibrated *model, int64_t i
   const bool in_budget =
       replacements < FREE_REPLACEMENTS + iterations / ITERATIONS_FOR_A_REPLACEMENT;
   for (size_t i = 0; i < sizeof RULES / sizeof *RULES; ++i)
-    if (gap > RULES[i].ratio * model->norm.r && model->steps_since_replacement >= RULES[i].steps &&
-        (in_budget || !RULES[i].needs_budget))
+    if (gap * (i == 0 ? model->condition : 1) > RULES[i].ratio * model->norm.r &&
+        model->steps_since_replacement >= RULES[i].steps && (in_budget || !RULES[i].needs_budget))
       return true;
   return false;
 }

@@ -39,7 +39,7 @@ bool pcgrr_published_wants_replacement(pcgrr_published *model, double residual);
 /* The same recurrences in the norms of the preconditioned system, where every size follows from
    the scalars of the iteration and nothing depends on units. */
 typedef struct pcgrr_calibrated {
-  double operator_norm;
+  double operator_norm, condition; /* lower bounds */
   struct {
     double r, p, s, d;
   } norm;

@@ -2,25 +2,37 @@
  */
 #include "kernels/lanes.h"
 
+/* Loads are what a gather runs short of, so each brings two indices. */
+INLINE void unpack(const uint16_t *narrow, size_t indices[SLICE_ROWS]) {
+  const bool low_first = __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__;
+  UNROLLED for (int lane = 0; lane < SLICE_ROWS; lane += 2) {
+    uint32_t pair = 0;
+    memcpy(&pair, narrow + lane, sizeof pair);
+    indices[lane + !low_first] = pair & UINT16_MAX;
+    indices[lane + low_first] = pair >> 16;
+  }
+}
+
 INLINE void sum_bundle(const pcgrr_bundled *matrix, const pcgrr_bundle *bundle, bool is_narrow,
                        int count, const double *const *x, double sums[][SLICE_ROWS]) {
   const size_t first = (size_t)bundle->first_step * SLICE_ROWS;
   const size_t end = first + (size_t)bundle->steps * SLICE_ROWS;
   const uint16_t *narrow = matrix->indices;
   const uint32_t *wide = matrix->indices;
+  const double *from[GROUP];
   lanes parts[GROUP][PARTS];
   UNROLLED for (int c = 0; c < count; ++c) {
+    from[c] = offset_once(x[c], bundle->base);
     UNROLLED for (size_t part = 0; part < PARTS; ++part) { parts[c][part] = (lanes){0}; }
   }
   for (size_t k = first; k < end; k += SLICE_ROWS) {
+    size_t unpacked[SLICE_ROWS];
+    if (is_narrow) unpack(narrow + k, unpacked);
     UNROLLED for (size_t part = 0; part < PARTS; ++part) {
       const size_t at = k + part * LANES;
       UNROLLED for (int c = 0; c < count; ++c) {
-        const double *from = x[c] + bundle->base;
-        lanes terms = {0};
-        UNROLLED for (size_t lane = 0; lane < LANES; ++lane) {
-          terms[lane] = from[is_narrow ? narrow[at + lane] : wide[at + lane]];
-        }
+        const lanes terms =
+            is_narrow ? GATHER(from[c], unpacked + part * LANES) : GATHER(from[c], wide + at);
         parts[c][part] += load(matrix->values + at, LANES) * terms;
       }
     }

@@ -13,7 +13,7 @@ typedef struct pcgrr_kernels {
   /* y = (scale diagonal) x */
   void (*weigh)(size_t n, double scale, const double *diagonal, const double *x, double *y);
   double (*dot)(size_t n, const double *x, const double *y);
-  /* The first column of a fused pass on rows [begin, end); adds to `dots`. */
+  /* A fused pass on rows [begin, end); adds to `dots`. */
   void (*fused)(const pcgrr_fused_pass *pass, pcgrr_half half, size_t begin, size_t end,
                 double *dots);
   /* y[c] = A x[c] on slices [begin, end). */

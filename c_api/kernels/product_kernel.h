@@ -2,12 +2,6 @@
    has the bits of a plain CSR loop. */
 #include "kernels/lanes.h"
 
-INLINE lanes gather(const double *x, const int32_t *index) {
-  lanes value = {0};
-  UNROLLED for (int lane = 0; lane < LANES; ++lane) { value[lane] = x[index[lane]]; }
-  return value;
-}
-
 /* One slice times up to GROUP vectors, which share each load of the matrix. */
 INLINE void multiply_steps(const pcgrr_sliced *matrix, size_t which, pcgrr_layout layout, int count,
                            const double *const *x, double *const *y) {
@@ -15,8 +9,10 @@ INLINE void multiply_steps(const pcgrr_sliced *matrix, size_t which, pcgrr_layou
   const double *values = matrix->values + (size_t)slice->first_step * SLICE_ROWS;
   const int32_t *index = matrix->indices + slice->first_index;
   const size_t first = which * SLICE_ROWS;
+  const double *from[GROUP];
   lanes sums[GROUP][PARTS];
   UNROLLED for (int c = 0; c < count; ++c) {
+    from[c] = offset_once(x[c], (ptrdiff_t)first);
     UNROLLED for (size_t part = 0; part < PARTS; ++part) { sums[c][part] = (lanes){0}; }
   }
   for (uint32_t step = slice->steps; step > 0; --step) {
@@ -24,10 +20,9 @@ INLINE void multiply_steps(const pcgrr_sliced *matrix, size_t which, pcgrr_layou
       const lanes a = load(values + part * LANES, LANES);
       UNROLLED for (int c = 0; c < count; ++c) {
         if (layout == LAYOUT_DIAGONALS)
-          sums[c][part] += a * load(x[c] + first + *index + part * LANES, LANES);
-        if (layout == LAYOUT_COLUMNS) sums[c][part] += a * (x[c] + first)[*index];
-        if (layout == LAYOUT_GATHER)
-          sums[c][part] += a * gather(x[c] + first, index + part * LANES);
+          sums[c][part] += a * load(from[c] + *index + part * LANES, LANES);
+        if (layout == LAYOUT_COLUMNS) sums[c][part] += a * from[c][*index];
+        if (layout == LAYOUT_GATHER) sums[c][part] += a * GATHER(from[c], index + part * LANES);
       }
     }
     __builtin_prefetch(values + (ptrdiff_t)PREFETCHED_STEPS * SLICE_ROWS);
@@ -55,6 +50,45 @@ INLINE void multiply_slice(const pcgrr_sliced *matrix, size_t which, int count,
   }
 }
 
+INLINE bool starts_run(const pcgrr_sliced *matrix, size_t which, size_t end) {
+  const pcgrr_slice *slice = &matrix->slices[which];
+  bool alike = which + GROUP <= end && (which + GROUP) * SLICE_ROWS <= matrix->rows &&
+               slice->layout == LAYOUT_DIAGONALS;
+  UNROLLED for (int k = 1; k < GROUP; ++k) {
+    alike = alike && slice[k].first_index == slice->first_index && slice[k].steps == slice->steps &&
+            slice[k].layout == slice->layout;
+  }
+  return alike;
+}
+
+/* GROUP slices with the same diagonals, times one vector. A stencil's few steps alone would leave
+   the adders idle. */
+INLINE void multiply_run(const pcgrr_sliced *matrix, size_t which, const double *x, double *y) {
+  const pcgrr_slice *slice = &matrix->slices[which];
+  const int32_t *index = matrix->indices + slice->first_index;
+  const double *from = offset_once(x, (ptrdiff_t)(which * SLICE_ROWS)), *values[GROUP];
+  lanes sums[GROUP][PARTS];
+  UNROLLED for (int k = 0; k < GROUP; ++k) {
+    values[k] = matrix->values + (size_t)slice[k].first_step * SLICE_ROWS;
+    UNROLLED for (size_t part = 0; part < PARTS; ++part) { sums[k][part] = (lanes){0}; }
+  }
+  for (size_t step = 0, steps = slice->steps; step < steps; ++step) {
+    const double *diagonal = from + index[step];
+    UNROLLED for (size_t k = 0; k < GROUP; ++k) {
+      UNROLLED for (size_t part = 0; part < PARTS; ++part) {
+        sums[k][part] += load(values[k] + step * SLICE_ROWS + part * LANES, LANES) *
+                         load(diagonal + k * SLICE_ROWS + part * LANES, LANES);
+      }
+      __builtin_prefetch(values[k] + (step + PREFETCHED_STEPS) * SLICE_ROWS);
+    }
+  }
+  UNROLLED for (size_t k = 0; k < GROUP; ++k) {
+    UNROLLED for (size_t part = 0; part < PARTS; ++part) {
+      store(y + (which + k) * SLICE_ROWS + part * LANES, sums[k][part], LANES);
+    }
+  }
+}
+
 static TARGET void multiply(const pcgrr_sliced *sliced, size_t begin, size_t end, int count,
                             const double *const *x, double *const *y) {
   /* Local copies cannot alias the stores, so they stay in registers. */
@@ -69,6 +103,13 @@ static TARGET void multiply(const pcgrr_sliced *sliced, size_t begin, size_t end
   for (; c < count; ++c) {
     const double *const from = x[c];
     double *const to = y[c];
-    for (size_t which = begin; which < end; ++which) multiply_slice(&matrix, which, 1, &from, &to);
+    for (size_t which = begin; which < end;) {
+      if (starts_run(&matrix, which, end)) {
+        multiply_run(&matrix, which, from, to);
+        which += GROUP;
+      } else {
+        multiply_slice(&matrix, which++, 1, &from, &to);
+      }
+    }
   }
 }

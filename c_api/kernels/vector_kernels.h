@@ -29,7 +29,7 @@ static TARGET double dot(size_t n, const double *x, const double *y) {
   const size_t body = n - n % LANES;
   lanes sums = {0};
   for (size_t i = 0; i < body; i += LANES) sums += load(x + i, LANES) * load(y + i, LANES);
-  double sum = total(sums);
+  double sum = pcgrr_total(sums);
   for (size_t i = body; i < n; ++i) sum += x[i] * y[i];
   return sum;
 }

@@ -108,6 +108,17 @@ typedef struct in_place {
   const double *ghosts;
 } in_place;
 
+/* Four sums, so that no addition waits for the one before. */
+static inline double sum_of_terms(const pcgrr_rows *rows, int64_t k, int64_t end, const double *x) {
+  const int32_t *columns = rows->columns;
+  const double *values = rows->values;
+  double sums[4] = {0};
+  for (; k + 4 <= end; k += 4)
+    for (int lane = 0; lane < 4; ++lane) sums[lane] += values[k + lane] * x[columns[k + lane]];
+  for (; k < end; ++k) sums[0] += values[k] * x[columns[k]];
+  return (sums[0] + sums[1]) + (sums[2] + sums[3]);
+}
+
 static void multiply_in_place(const void *argument, size_t begin, size_t end) {
   const in_place *job = argument;
   const pcgrr_rows rows = job->rows;
@@ -116,14 +127,13 @@ static void multiply_in_place(const void *argument, size_t begin, size_t end) {
     const double *x = job->operands->x[c];
     double *y = job->operands->y[c];
     for (size_t row = begin; row < end; ++row) {
-      double sum = 0;
-      for (int64_t k = rows.offsets[row], last = rows.offsets[row + 1]; k < last; ++k) {
-        const int64_t column = rows.columns[k];
-        sum += rows.values[k] * (__builtin_expect(column < rows.count, 1)
-                                     ? x[column]
-                                     : job->ghosts[(column - rows.count) * count + c]);
-      }
-      y[row] = sum;
+      const int64_t first = rows.offsets[row];
+      int64_t last = rows.offsets[row + 1];
+      double outer = 0;
+      for (; last > first && rows.columns[last - 1] >= rows.count; --last)
+        outer +=
+            rows.values[last - 1] * job->ghosts[(rows.columns[last - 1] - rows.count) * count + c];
+      y[row] = sum_of_terms(&rows, first, last, x) + outer;
     }
   }
 }

@@ -26,7 +26,8 @@ typedef struct pcgrr_multiplier pcgrr_multiplier;
 /* NULL if memory ran out. */
 pcgrr_multiplier *pcgrr_multiplier_create(void);
 void pcgrr_multiplier_destroy(pcgrr_multiplier *multiplier);
-/* Begins a solve. It finds out itself whether a copy's values are current, but not its pattern. */
+/* Begins a solve. A row's ghosts come last. It finds out itself whether a copy's values are
+ * current, but not its pattern. */
 void pcgrr_multiplier_begin(pcgrr_multiplier *multiplier, const pcgrr_rows *rows, bool new_pattern);
 /* y = A x in two parts, of which the first can run while the ghosts travel. */
 pcgrr_error pcgrr_multiplier_start(pcgrr_multiplier *multiplier, const pcgrr_operands *operands);

@@ -11,7 +11,7 @@
 
 /* A gathered step takes about this many times as long as one with a single index. It also bounds
    the padding that a single-index layout may add. */
-enum { GATHER_COST = 2, SAMPLES = 64, REMEMBERED = 256 };
+enum { GATHER_COST = 2, SAMPLES = 64, REMEMBERED = 256, STEP_BYTES = SLICE_ROWS * sizeof(double) };
 
 /* The rows of one slice, without their ghosts, and room to merge them. */
 typedef struct planner {
@@ -129,11 +129,11 @@ static bool has_structure(planner *plan, const pcgrr_sliced *sliced) {
   return 2 * gathered < samples;
 }
 
-/* The steps of all slices, or more than `most`. */
-static size_t plan_slices(planner *plan, const pcgrr_sliced *sliced, size_t most) {
+/* The steps of all slices, or SIZE_MAX if they take more than `room` bytes. */
+static size_t plan_slices(planner *plan, const pcgrr_sliced *sliced, size_t room) {
   uint32_t table[REMEMBERED] = {0};
   size_t steps = 0, indices = 0;
-  for (size_t which = 0; which < sliced->count && steps <= most; ++which) {
+  for (size_t which = 0; which < sliced->count; ++which) {
     read_slice(plan, which);
     pcgrr_slice slice = choose_layout(plan, which, sliced->indices + indices);
     slice.first_index =
@@ -141,6 +141,7 @@ static size_t plan_slices(planner *plan, const pcgrr_sliced *sliced, size_t most
     if (slice.first_index == indices) indices += index_count(slice);
     steps += slice.steps;
     sliced->slices[which] = slice;
+    if (steps * STEP_BYTES + indices * sizeof(int32_t) > room) return SIZE_MAX;
   }
   return steps;
 }
@@ -150,8 +151,8 @@ pcgrr_error pcgrr_sliced_plan(const pcgrr_rows *rows, pcgrr_sliced *sliced) {
   for (int64_t row = 0; row < rows->count; ++row)
     if ((size_t)(rows->offsets[row + 1] - rows->offsets[row]) > longest)
       longest = (size_t)(rows->offsets[row + 1] - rows->offsets[row]);
-  /* With an index for eight values, this much padding takes no more room than CSR does. */
-  const size_t most_steps = (size_t)pcgrr_entry_count(rows) * 3 / 2 / SLICE_ROWS;
+  /* Half as much again as CSR takes. */
+  const size_t room = (size_t)pcgrr_entry_count(rows) * 18, most_steps = room / STEP_BYTES;
   const size_t rows_room = SLICE_ROWS * longest, list_room = (GATHER_COST + 1) * longest;
   *sliced = (pcgrr_sliced){0};
   if (most_steps + longest >= INT32_MAX / SLICE_ROWS) return PCGRR_OK;
@@ -166,8 +167,7 @@ pcgrr_error pcgrr_sliced_plan(const pcgrr_rows *rows, pcgrr_sliced *sliced) {
   if (allocated) {
     plan.merged = plan.scratch + rows_room;
     plan.spare = plan.merged + list_room;
-    const size_t steps =
-        has_structure(&plan, sliced) ? plan_slices(&plan, sliced, most_steps) : SIZE_MAX;
+    const size_t steps = has_structure(&plan, sliced) ? plan_slices(&plan, sliced, room) : SIZE_MAX;
     if (steps <= most_steps)
       sliced->values = pcgrr_allocate(steps + PREFETCHED_STEPS, SLICE_ROWS * sizeof(double));
     allocated = sliced->values || steps > most_steps;

@@ -1,48 +1,80 @@
-/* A row's work in each pass, as C that also compiles as device code. Define PCGRR_ROW_FUNCTION
-   first to add a qualifier such as __device__. */
+/* A row's work in each pass, as C that also compiles as device code. These may be defined first:
+ *   PCGRR_ROW_FUNCTION  the functions' qualifiers, such as __device__
+ *   PCGRR_LANES         the rows that a CPU takes at once in the fused pass: 1, 2, 4 or 8
+ */
 #ifndef PCGRR_ROWS_H
 #define PCGRR_ROWS_H
+
+#include <string.h>
 
 #include "pass.h"
 
 #ifndef PCGRR_ROW_FUNCTION
 #define PCGRR_ROW_FUNCTION static inline
 #endif
-
-/* The core's host kernels define these as vector registers of n rows. */
 #ifndef PCGRR_LANES
-#define PCGRR_LANES double
+#define PCGRR_LANES 1
+#endif
+
+/* Loads and stores reach the first n lanes, so that a tail runs the same code as its loop. */
+#if PCGRR_LANES == 1
+typedef double pcgrr_lanes;
 #define PCGRR_LOAD(from, n) ((void)(n), *(from))
 #define PCGRR_STORE(to, value, n) (*(to) = (value))
+#define PCGRR_LANE(value, lane) (value)
+#else
+typedef double pcgrr_lanes __attribute__((vector_size(PCGRR_LANES * sizeof(double))));
+#define PCGRR_LOAD pcgrr_load_lanes
+#define PCGRR_STORE pcgrr_store_lanes
+#define PCGRR_LANE(value, lane) (value)[lane]
+
+PCGRR_ROW_FUNCTION pcgrr_lanes pcgrr_load_lanes(const double *from, size_t n) {
+  pcgrr_lanes value = {0};
+  memcpy(&value, from, n * sizeof(double));
+  return value;
+}
+
+PCGRR_ROW_FUNCTION void pcgrr_store_lanes(double *to, pcgrr_lanes value, size_t n) {
+  memcpy(to, &value, n * sizeof(double));
+}
 #endif
+
+PCGRR_ROW_FUNCTION double pcgrr_total(pcgrr_lanes value) {
+  double sum = PCGRR_LANE(value, 0);
+  for (int lane = 1; lane < PCGRR_LANES; ++lane) sum += PCGRR_LANE(value, lane);
+  return sum;
+}
 
 /* The default method's eight updates and seven dots. */
 PCGRR_ROW_FUNCTION void pcgrr_fused_row(const pcgrr_fused *in, pcgrr_folding folding,
                                         pcgrr_half half, pcgrr_diagonal diagonal, size_t i,
-                                        size_t n, PCGRR_LANES *dots) {
+                                        size_t n, pcgrr_lanes *dots) {
   const bool unfolded = folding == PCGRR_FOLD_NOTHING, weighs = folding == PCGRR_FOLD_DIAGONAL;
-  PCGRR_LANES r = PCGRR_LOAD(in->r + i, n), w = PCGRR_LOAD(in->w + i, n), q = r, weight = r;
+  const bool stores = half != PCGRR_HALF_DOTS;
+  pcgrr_lanes r = PCGRR_LOAD(in->r + i, n), w = PCGRR_LOAD(in->w + i, n), q = r, weight = r;
   if (weighs) weight = diagonal.scale * PCGRR_LOAD(diagonal.entries + i, n);
-  PCGRR_LANES u = unfolded ? PCGRR_LOAD(in->u + i, n) : weighs ? weight * r : r;
+  pcgrr_lanes u = unfolded ? PCGRR_LOAD(in->u + i, n) : weighs ? weight * r : r;
 
-  const PCGRR_LANES z = PCGRR_LOAD(in->v + i, n) + in->carry * PCGRR_LOAD(in->z + i, n);
+  const pcgrr_lanes z = PCGRR_LOAD(in->v + i, n) + in->carry * PCGRR_LOAD(in->z + i, n);
   if (unfolded) q = PCGRR_LOAD(in->m + i, n) + in->carry * PCGRR_LOAD(in->q + i, n);
-  const PCGRR_LANES s = w + in->beta * PCGRR_LOAD(in->s + i, n);
-  const PCGRR_LANES p = u + in->beta * PCGRR_LOAD(in->p + i, n);
-  r -= in->alpha * s;
-  w -= in->alpha * z;
-  u = unfolded ? u - in->alpha * q : weighs ? weight * r : r;
+  const pcgrr_lanes s = w + in->beta * PCGRR_LOAD(in->s + i, n);
+  const pcgrr_lanes p = u + in->beta * PCGRR_LOAD(in->p + i, n);
+  const pcgrr_lanes d = stores ? PCGRR_LOAD(in->d + i, n) + in->alpha * p : p;
 
-  if (half != PCGRR_HALF_DOTS) {
-    PCGRR_STORE(in->d + i, PCGRR_LOAD(in->d + i, n) + in->alpha * p, n);
-    PCGRR_STORE(in->z + i, z, n);
+  /* All loads come first, for a GPU; each store comes early, for a CPU with few registers. */
+  if (stores) PCGRR_STORE(in->d + i, d, n);
+  w -= in->alpha * z;
+  if (stores) PCGRR_STORE(in->z + i, z, n);
+  if (stores && weighs) PCGRR_STORE(in->m + i, weight * w, n);
+  r -= in->alpha * s;
+  u = unfolded ? u - in->alpha * q : weighs ? weight * r : r;
+  if (stores) {
     PCGRR_STORE(in->s + i, s, n);
     PCGRR_STORE(in->p + i, p, n);
     PCGRR_STORE(in->r + i, r, n);
     PCGRR_STORE(in->w + i, w, n);
     if (unfolded) PCGRR_STORE(in->q + i, q, n);
     if (unfolded) PCGRR_STORE(in->u + i, u, n);
-    if (weighs) PCGRR_STORE(in->m + i, weight * w, n);
   }
   if (half != PCGRR_HALF_STORES) {
     dots[PCGRR_DOT_RU] += r * u;
@@ -61,31 +93,39 @@ PCGRR_ROW_FUNCTION double pcgrr_sign_of_row(size_t row) {
   return bits >> 63 != 0 ? -1 : 1;
 }
 
-#ifndef PCGRR_LANES_ARE_VECTORS
 PCGRR_ROW_FUNCTION void pcgrr_fused_column(const pcgrr_fused_pass *pass, pcgrr_folding folding,
-                                           int column, size_t begin, size_t end, double *sums) {
+                                           pcgrr_half half, int column, size_t begin, size_t end,
+                                           double *sums) {
   /* Local copies cannot alias the stores, so they stay in registers. */
   const pcgrr_fused in = pass->columns[column];
   const pcgrr_diagonal diagonal = pass->diagonal;
-  double dots[PCGRR_DOTS] = {0};
-  for (size_t i = begin; i < end; ++i)
-    pcgrr_fused_row(&in, folding, PCGRR_BOTH_HALVES, diagonal, i, 1, dots);
-  for (int k = 0; k < PCGRR_DOTS; ++k) sums[column * PCGRR_DOTS + k] += dots[k];
+  const pcgrr_lanes zero = {0};
+  pcgrr_lanes dots[PCGRR_DOTS] = {zero, zero, zero, zero, zero, zero, zero};
+  size_t i = begin;
+  for (; i + PCGRR_LANES <= end; i += PCGRR_LANES)
+    pcgrr_fused_row(&in, folding, half, diagonal, i, PCGRR_LANES, dots);
+  for (; PCGRR_LANES > 1 && i < end; ++i) pcgrr_fused_row(&in, folding, half, diagonal, i, 1, dots);
+  for (int k = 0; k < PCGRR_DOTS; ++k) sums[column * PCGRR_DOTS + k] += pcgrr_total(dots[k]);
+}
+
+PCGRR_ROW_FUNCTION void pcgrr_fused_half(const pcgrr_fused_pass *pass, pcgrr_half half,
+                                         size_t begin, size_t end, double *sums) {
+  for (int c = 0; c < pass->count; ++c) {
+    /* With a constant, each loop is compiled without branches. */
+    if (pass->folding == PCGRR_FOLD_NOTHING) {
+      pcgrr_fused_column(pass, PCGRR_FOLD_NOTHING, half, c, begin, end, sums);
+    } else if (pass->folding == PCGRR_FOLD_DIAGONAL) {
+      pcgrr_fused_column(pass, PCGRR_FOLD_DIAGONAL, half, c, begin, end, sums);
+    } else {
+      pcgrr_fused_column(pass, PCGRR_FOLD_IDENTITY, half, c, begin, end, sums);
+    }
+  }
 }
 
 /* Runs a fused pass on rows [begin, end), and adds to its sums. */
 PCGRR_ROW_FUNCTION void pcgrr_fused_rows(const pcgrr_fused_pass *pass, size_t begin, size_t end,
                                          double *sums) {
-  for (int c = 0; c < pass->count; ++c) {
-    /* With a constant, each loop is compiled without branches. */
-    if (pass->folding == PCGRR_FOLD_NOTHING) {
-      pcgrr_fused_column(pass, PCGRR_FOLD_NOTHING, c, begin, end, sums);
-    } else if (pass->folding == PCGRR_FOLD_DIAGONAL) {
-      pcgrr_fused_column(pass, PCGRR_FOLD_DIAGONAL, c, begin, end, sums);
-    } else {
-      pcgrr_fused_column(pass, PCGRR_FOLD_IDENTITY, c, begin, end, sums);
-    }
-  }
+  pcgrr_fused_half(pass, PCGRR_BOTH_HALVES, begin, end, sums);
 }
 
 PCGRR_ROW_FUNCTION double pcgrr_read_row(const double *vector, bool weighs, pcgrr_diagonal diagonal,
@@ -127,6 +167,5 @@ PCGRR_ROW_FUNCTION void pcgrr_step_rows(const pcgrr_step_pass *pass, size_t begi
     }
   }
 }
-#endif
 
 #endif

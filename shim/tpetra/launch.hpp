@@ -4,6 +4,10 @@
 
 #include "compat.hpp"
 
+#if !defined(KOKKOS_ENABLE_CUDA) && !defined(KOKKOS_ENABLE_HIP) && !defined(KOKKOS_ENABLE_SYCL) && \
+    !defined(KOKKOS_ENABLE_OPENMPTARGET)
+#define PCGRR_LANES 2  // every 64-bit CPU has as many
+#endif
 #define PCGRR_ROW_FUNCTION KOKKOS_FORCEINLINE_FUNCTION
 #include "pcgrr/rows.h"
 

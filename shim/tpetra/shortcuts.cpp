@@ -16,8 +16,8 @@ bool hasUsualColumns(const CrsMatrix& matrix) {
   const size_t rows = localSize(*matrix.getRowMap());
   if (importer.is_null()) return localSize(*matrix.getColMap()) == rows;
   const auto ranks = importer->getExportPIDs();
-  return importer->getNumSameIDs() == rows && importer->isLocallyComplete() &&
-         std::is_sorted(ranks.begin(), ranks.end());
+  return matrix.getCrsGraph()->isSorted() && importer->getNumSameIDs() == rows &&
+         importer->isLocallyComplete() && std::is_sorted(ranks.begin(), ranks.end());
 }
 
 template <class Post>

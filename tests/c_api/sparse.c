@@ -166,7 +166,7 @@ static void expect_multiplier(pcgrr_multiplier *multiplier, const local *a, int 
   assert_int_equal(pcgrr_multiplier_start(multiplier, &on.all), PCGRR_OK);
   assert_int_equal(pcgrr_multiplier_finish(multiplier, &on.all, on.ghosts), PCGRR_OK);
   assert_int_equal(pcgrr_multiplier_form(multiplier), form);
-  expect_product(&on, a, form == PCGRR_FORM_BLOCKS ? 1e-15 : 0);
+  expect_product(&on, a, form == PCGRR_FORM_PACKED ? 0 : 1e-14);
 }
 
 TEST(one_triangle_serves_only_while_the_matrix_is_symmetric) {
