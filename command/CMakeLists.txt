@@ -1,6 +1,7 @@
 find_package(ZLIB REQUIRED)
 add_library(pcgrr_matrix_market STATIC
-    matrix_market/header.c matrix_market/parser.c matrix_market/reader.c matrix_market/text.c)
+    matrix_market/formats.c matrix_market/header.c matrix_market/parser.c matrix_market/reader.c 
+    matrix_market/table.c matrix_market/tar.c matrix_market/text.c)
 pcgrr_strict(pcgrr_matrix_market)
 target_include_directories(pcgrr_matrix_market PUBLIC ..)
 target_compile_definitions(pcgrr_matrix_market PUBLIC $<$<COMPILE_LANGUAGE:C>:_XOPEN_SOURCE=700>)

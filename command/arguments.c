@@ -9,14 +9,17 @@
 #include "command/parameters.h"
 
 const char USAGE[] =
-    "usage: pcgrr MATRIX.mtx[.gz] | - | --poisson N  [options]\n"
+    "usage: pcgrr MATRIX.mtx[.gz] | NAME.tar.gz | - | --poisson N  [options]\n"
     "\n"
     "Solves A x = b for a symmetric positive definite A, alone or under mpiexec.\n"
     "\n"
     "  --poisson N         the five-point Laplacian on an N x N grid\n"
-    "  --rhs B.mtx         b, with one or more columns (default: A x with x_j = 1/sqrt(n))\n"
-    "  --x0 X.mtx          the initial guess (default: 0)\n"
-    "  --precond P         none, jacobi (default) or ilu\n"
+    "  --rhs FILE          b, as Matrix Market or plain columns (default: A x, x_j = 1/sqrt(n))\n"
+    "  --x0 FILE           the initial guess (default: 0)\n"
+    "  --precond P         none, jacobi (default), ilu, amg, chebyshev or sgs\n"
+    "  --precond-params FILE.xml  an Ifpack2 or MueLu list, over that one's defaults\n"
+    "  --block-size K      for amg: the unknowns at each node (default: 1, or by --coordinates)\n"
+    "  --coordinates FILE  for amg on elasticity: a row for each node, with 2 or 3 columns\n"
     "  --ilu-shift ETA     factor A + ETA diag(A) (default: 0)\n"
     "  --ilu-level K       the level of fill (default: 0)\n"
     "  --tol T             on |b - Ax| / |b| (default: 1e-8); 0 goes to the floor\n"
@@ -37,7 +40,8 @@ const char USAGE[] =
 
 const char *const METHOD_NAMES[] = {"p-cg-rr", "p-cg", "cg-cg", "cg", NULL};
 const char *const CRITERION_NAMES[] = {"calibrated", "published", NULL};
-const char *const PRECONDITIONER_NAMES[] = {"none", "jacobi", "ilu", NULL};
+const char *const PRECONDITIONER_NAMES[] = {"none",      "jacobi", "ilu", "amg",
+                                            "chebyshev", "sgs",    NULL};
 
 enum { LARGEST_GRID = 1000000 };
 
@@ -48,6 +52,9 @@ typedef enum flag {
   RHS,
   X0,
   PRECOND,
+  PRECOND_PARAMS,
+  BLOCK_SIZE,
+  COORDINATES,
   ILU_SHIFT,
   ILU_LEVEL,
   TOL,
@@ -69,6 +76,9 @@ static const struct option FLAGS[] = {{"poisson", required_argument, NULL, POISS
                                       {"rhs", required_argument, NULL, RHS},
                                       {"x0", required_argument, NULL, X0},
                                       {"precond", required_argument, NULL, PRECOND},
+                                      {"precond-params", required_argument, NULL, PRECOND_PARAMS},
+                                      {"block-size", required_argument, NULL, BLOCK_SIZE},
+                                      {"coordinates", required_argument, NULL, COORDINATES},
                                       {"ilu-shift", required_argument, NULL, ILU_SHIFT},
                                       {"ilu-level", required_argument, NULL, ILU_LEVEL},
                                       {"tol", required_argument, NULL, TOL},
@@ -132,6 +142,9 @@ static void take(job *run, flag which, const char *name, arguments *parsed) {
           (pcgrr_preconditioner)(PCGRR_PRECONDITIONER_NONE +
                                  read_choice(run, name, PRECONDITIONER_NAMES));
       break;
+    case PRECOND_PARAMS: parsed->preconditioner_list = optarg; break;
+    case BLOCK_SIZE: options->block_size = (int)read_count(run, name, 1, 1000); break;
+    case COORDINATES: parsed->coordinates = optarg; break;
     case ILU_SHIFT: options->ilu_shift = read_real(run, name); break;
     case ILU_LEVEL: options->ilu_level = (int)read_count(run, name, 0, 1000); break;
     case TOL: options->tolerance = read_real(run, name); break;
@@ -180,11 +193,17 @@ static bool check_combination(job *run, const arguments *parsed) {
     return job_fail(run, "no matrix: give a file or --poisson N; see pcgrr --help");
   if (parsed->matrix && parsed->poisson != 0)
     return job_fail(run, "give a matrix file or --poisson, not both");
-  if (same_path(parsed->matrix, "-") + same_path(parsed->rhs, "-") + same_path(parsed->guess, "-") >
+  if (same_path(parsed->matrix, "-") + same_path(parsed->rhs, "-") + same_path(parsed->guess, "-") +
+          same_path(parsed->coordinates, "-") >
       1)
     return job_fail(run, "only one file can come from standard input");
   if (parsed->options.track_true_residual && !parsed->history)
     return job_fail(run, "--true-residual needs --history");
+  if ((parsed->coordinates || parsed->options.block_size > 0) &&
+      parsed->options.preconditioner != PCGRR_PRECONDITIONER_AMG)
+    return job_fail(run, "--coordinates and --block-size need --precond amg");
+  if (parsed->preconditioner_list && parsed->options.preconditioner == PCGRR_PRECONDITIONER_NONE)
+    return job_fail(run, "--precond-params needs a preconditioner");
   return !run->failed;
 }
 

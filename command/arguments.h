@@ -5,7 +5,8 @@
 #include "pcgrr/pcgrr.h"
 
 typedef struct arguments {
-  const char *matrix, *rhs, *guess, *output, *history, *parameters;
+  const char *matrix, *rhs, *guess, *output, *history, *parameters, *coordinates,
+      *preconditioner_list;
   int64_t poisson;
   bool json, help, version, no_symmetry_check;
   pcgrr_options options;

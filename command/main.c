@@ -1,11 +1,13 @@
 /* The pcgrr command. See docs/command.md. */
 #include <signal.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include "command/atomic_file.h"
 #include "command/monitor.h"
+#include "command/parameters.h"
 #include "command/report.h"
 #include "pcgrr/backend.h"
 
@@ -17,6 +19,7 @@ typedef struct command {
   problem system;
   pcgrr_system *solver;
   outcome end;
+  char *preconditioner_xml;
   atomic_file history, output;
 } command;
 
@@ -24,7 +27,12 @@ typedef struct command {
 static bool check_outputs(job *run, const arguments *given) {
   const char *const outputs[] = {given->output, given->history};
   for (int k = 0; k < 2 && run->rank == 0; ++k) {
-    const char *const others[] = {given->matrix, given->rhs, given->parameters, outputs[1 - k],
+    const char *const others[] = {given->matrix,
+                                  given->rhs,
+                                  given->parameters,
+                                  given->coordinates,
+                                  given->preconditioner_list,
+                                  outputs[1 - k],
                                   k == 1 ? given->guess : NULL};
     for (size_t j = 0; j < sizeof others / sizeof *others; ++j)
       if (is_same_file(outputs[k], others[j]))
@@ -38,9 +46,32 @@ static bool blame_matrix(command *c, const char *cause) {
   return job_fail(&c->run, "%s: %s", c->given.matrix ? c->given.matrix : "--poisson", cause);
 }
 
+static bool load_preconditioner_list(command *c) {
+  job *run = &c->run;
+  if (!c->given.preconditioner_list) return true;
+  if (run->rank == 0)
+    run->failed =
+        !(c->preconditioner_xml = read_list_text(c->given.preconditioner_list, run->message));
+  int size = c->preconditioner_xml ? (int)strlen(c->preconditioner_xml) + 1 : 0;
+  MPI_Bcast(&size, 1, MPI_INT, 0, MPI_COMM_WORLD);
+  if (run->rank > 0) c->preconditioner_xml = job_allocate(run, (size_t)size, 1);
+  if (!job_agrees(run)) return false;
+  MPI_Bcast(c->preconditioner_xml, size, MPI_CHAR, 0, MPI_COMM_WORLD);
+  return true;
+}
+
+/* The library would say so too, but only after the files have been read. */
+static bool check_simd(job *run) {
+  if (!pcgrr_simd())
+    job_fail(run, "PCGRR_SIMD is '%s'; it must be baseline, avx2 or avx512", getenv("PCGRR_SIMD"));
+  return job_agrees(run);
+}
+
 static bool load(command *c) {
   const double start = MPI_Wtime();
-  if (!load_matrix(&c->run, &c->given, &c->system) || !load_vectors(&c->run, &c->given, &c->system))
+  if (!check_simd(&c->run) || !load_preconditioner_list(c) ||
+      !load_nodes(&c->run, &c->given, &c->system) || !load_matrix(&c->run, &c->given, &c->system) ||
+      !load_vectors(&c->run, &c->given, &c->system))
     return false;
   sparse_rows *rows = &c->system.rows;
   const pcgrr_csr csr = {rows->count, rows->offsets, rows->columns, rows->values, 1};
@@ -60,6 +91,10 @@ static bool solve(command *c) {
 
   pcgrr_options *options = &c->given.options;
   options->check_symmetry = !c->system.known_symmetric && !c->given.no_symmetry_check;
+  options->block_size = c->run.block_size;
+  options->dimensions = c->system.dimensions;
+  options->coordinates = c->system.coordinates;
+  options->preconditioner_xml = c->preconditioner_xml;
   monitor watch = {.history = c->history.stream,
                    .shows_progress = leads && !c->given.json && isatty(STDERR_FILENO)};
   monitor_start(&watch, options);
@@ -132,15 +167,16 @@ int main(int count, char **words) {
   /* Alone, Open MPI would start a daemon, which is slow and which Ctrl-C would kill before x is
    * saved. */
   setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+  (void)signal(SIGXFSZ, SIG_IGN); /* so that a file size limit is an error like a full disk */
   MPI_Init_thread(&count, &words, MPI_THREAD_FUNNELED, &threading);
   MPI_Comm_rank(MPI_COMM_WORLD, &c.run.rank);
   MPI_Comm_size(MPI_COMM_WORLD, &c.run.ranks);
-  (void)signal(SIGXFSZ, SIG_IGN); /* so that a file size limit is an error like a full disk */
   pcgrr_result_init(&c.end.result, PCGRR_FAILED, NULL);
 
   const int status = execute(&c, count, words);
   pcgrr_system_destroy(c.solver);
   free_problem(&c.system);
+  free(c.preconditioner_xml);
   MPI_Finalize();
   return status;
 }

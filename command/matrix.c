@@ -18,8 +18,22 @@ static bool allocate_rows(job *run, sparse_rows *rows, int64_t count, int64_t en
   return rows->offsets && rows->columns && rows->values;
 }
 
+/* Every rank finds the same. */
+static bool set_order(job *run, int64_t order, problem *system) {
+  const long long rows = system->order = order, nodes = system->nodes;
+  if (nodes > 0 && run->block_size == 0 && rows % nodes == 0) run->block_size = (int)(rows / nodes);
+  if (nodes > 0 && nodes * run->block_size != rows)
+    return job_fail(run,
+                    "--coordinates has %lld nodes, which do not make up the matrix' %lld rows%s",
+                    nodes, rows, run->block_size > 0 ? " with this --block-size" : "");
+  if (run->block_size > 0 && rows % run->block_size != 0)
+    return job_fail(run, "the matrix' %lld rows are no multiple of --block-size %d", rows,
+                    run->block_size);
+  return true;
+}
+
 static bool make_poisson(job *run, int64_t side, problem *system) {
-  system->order = side * side;
+  if (!set_order(run, side * side, system)) return false;
   system->entries = 5 * system->order - 4 * side;
   system->known_symmetric = true;
   const int64_t first = job_first_row(run, system->order, run->rank);
@@ -168,8 +182,7 @@ bool load_matrix(job *run, const arguments *given, problem *system) {
   }
   if (!job_agrees(run)) return false;
   MPI_Bcast(facts, 3, MPI_INT64_T, 0, MPI_COMM_WORLD);
-  system->order = facts[0];
   system->known_symmetric = facts[1] != 0;
   system->entries = facts[2];
-  return distribute(run, system);
+  return set_order(run, facts[0], system) && distribute(run, system);
 }

@@ -31,6 +31,10 @@ std::string causeOf(std::string text) {
   return line;
 }
 
+void blame(const char* path, const std::exception& error, char* message) {
+  std::snprintf(message, MM_MESSAGE_SIZE, "%.4096s: %.400s", path, causeOf(error.what()).c_str());
+}
+
 }  // namespace
 
 bool read_parameter_file(const char* path, pcgrr_options* options, char* message) {
@@ -38,7 +42,20 @@ bool read_parameter_file(const char* path, pcgrr_options* options, char* message
     pcgrr::applyParameters(*Teuchos::getParametersFromXmlString(contentsOf(path)), *options);
     return true;
   } catch (const std::exception& error) {
-    std::snprintf(message, MM_MESSAGE_SIZE, "%.4096s: %.400s", path, causeOf(error.what()).c_str());
+    blame(path, error, message);
     return false;
+  }
+}
+
+char* read_list_text(const char* path, char* message) {
+  try {
+    const std::string text = contentsOf(path);
+    Teuchos::getParametersFromXmlString(text);
+    char* copy = strdup(text.c_str());
+    if (copy == nullptr) throw std::bad_alloc();
+    return copy;
+  } catch (const std::exception& error) {
+    blame(path, error, message);
+    return nullptr;
   }
 }

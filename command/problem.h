@@ -16,9 +16,13 @@ typedef struct problem {
   sparse_rows rows;
   int rhs_count;
   double *b, *x;
+  int64_t nodes; /* of the whole mesh, if there are coordinates */
+  int dimensions;
+  double *coordinates; /* node by node; until load_vectors(), all of them on rank 0 */
 } problem;
 
-/* These are collective. */
+/* These are collective, and go in this order. The nodes say which rows must stay together. */
+bool load_nodes(job *run, const arguments *given, problem *system);
 bool load_matrix(job *run, const arguments *given, problem *system);
 bool load_vectors(job *run, const arguments *given, problem *system);
 

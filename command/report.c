@@ -2,6 +2,8 @@
 
 #include <math.h>
 
+enum { LONG_SOLVE = 500 };
+
 static const char *preconditioner_name(const arguments *given) {
   return PRECONDITIONER_NAMES[given->options.preconditioner - PCGRR_PRECONDITIONER_NONE];
 }
@@ -24,7 +26,11 @@ void print_summary(const job *run, const arguments *given, const problem *system
   printf("residual      %.3e (true, relative)\n", result->relative_residual);
   if (isfinite(result->condition_estimate))
     printf("condition     %.3e (estimated, preconditioned)\n", result->condition_estimate);
-  printf("solve time    %.3g s\n", end->solve_seconds);
+  printf("solve time    %.3g s, of which %.3g s to set up the preconditioner\n", end->solve_seconds,
+         result->setup_seconds);
+  if (given->options.preconditioner == PCGRR_PRECONDITIONER_JACOBI &&
+      result->iterations >= LONG_SOLVE && result->status <= PCGRR_STOPPED)
+    printf("hint          that was a long solve; --precond amg may need far fewer iterations\n");
 }
 
 /* The length of the well-formed UTF-8 sequence of two or more bytes that starts here, or 0. */
@@ -75,6 +81,8 @@ void print_json(const job *run, const arguments *given, const problem *system, c
   open_result(&result);
   put_string("message", run->failed ? run->message : result.message);
   put_number("solve_seconds", end->solve_seconds);
+  put_number("setup_seconds", result.setup_seconds);
+  put_number("iteration_seconds", end->solve_seconds - result.setup_seconds);
   put_number("load_seconds", end->load_seconds);
   put_number("ranks", run->ranks);
   put_string("matrix", given->matrix ? given->matrix : given->poisson ? "poisson" : "");
@@ -83,6 +91,7 @@ void print_json(const job *run, const arguments *given, const problem *system, c
   put_string("method", METHOD_NAMES[given->options.method]);
   put_string("criterion", CRITERION_NAMES[given->options.criterion]);
   put_string("preconditioner", preconditioner_name(given));
+  put_string("simd", pcgrr_simd() ? pcgrr_simd() : "");
   printf(", \"right_hand_sides\": [");
   for (int c = 0; pcgrr_system_column(end->solver, c); ++c) {
     if (c > 0) printf(", ");

@@ -4,10 +4,12 @@
 
 #include "command/problem.h"
 
-static double *read_dense(job *run, const char *path, int64_t order, int *columns) {
+/* `rows` and `columns` are those expected, or 0, and become the file's. */
+static double *read_dense(job *run, const char *path, int64_t *rows, int *columns) {
   mm_matrix file;
   run->failed =
-      !mm_read(path, (mm_expectation){.rows = order, .columns = *columns}, &file, run->message);
+      !mm_read(path, (mm_expectation){.rows = *rows, .columns = *columns}, &file, run->message);
+  const int64_t order = *rows = file.rows;
   double *dense =
       run->failed ? NULL : job_allocate(run, (size_t)(order * file.columns), sizeof(double));
   for (size_t k = 0; dense && k < file.count; ++k) {
@@ -32,8 +34,9 @@ static void scatter_column(const job *run, const problem *system, const double *
 
 /* With no path, zeros. `rhs_count` is taken from the file if it is still 0. */
 static bool load(job *run, const char *path, problem *system, double **local) {
-  double *whole =
-      path && run->rank == 0 ? read_dense(run, path, system->order, &system->rhs_count) : NULL;
+  double *whole = path && run->rank == 0
+                      ? read_dense(run, path, &(int64_t){system->order}, &system->rhs_count)
+                      : NULL;
   MPI_Bcast(&system->rhs_count, 1, MPI_INT, 0, MPI_COMM_WORLD);
   const int64_t rows = system->rows.count;
   *local = job_allocate(run, (size_t)(rows * system->rhs_count), sizeof(double));
@@ -49,7 +52,42 @@ static bool load(job *run, const char *path, problem *system, double **local) {
   return loaded;
 }
 
+bool load_nodes(job *run, const arguments *given, problem *system) {
+  run->block_size = given->options.block_size;
+  if (!given->coordinates) return true;
+  if (run->rank == 0) {
+    double *by_column = read_dense(run, given->coordinates, &system->nodes, &system->dimensions);
+    const int64_t nodes = system->nodes, dimensions = system->dimensions;
+    if (by_column && dimensions != 2 && dimensions != 3)
+      job_fail(run, "%s: it has %d columns; coordinates have 2 or 3, and a row for each node",
+               given->coordinates, system->dimensions);
+    if (!run->failed)
+      system->coordinates = job_allocate(run, (size_t)(nodes * dimensions), sizeof(double));
+    for (int64_t k = 0; by_column && system->coordinates && k < nodes * dimensions; ++k)
+      system->coordinates[k] = by_column[k % dimensions * nodes + k / dimensions];
+    free(by_column);
+  }
+  MPI_Bcast(&system->nodes, 1, MPI_INT64_T, 0, MPI_COMM_WORLD);
+  MPI_Bcast(&system->dimensions, 1, MPI_INT, 0, MPI_COMM_WORLD);
+  return job_agrees(run);
+}
+
+static bool scatter_nodes(job *run, problem *system) {
+  const int64_t size = run->block_size, count = system->rows.count / size * system->dimensions;
+  if (run->rank > 0) system->coordinates = job_allocate(run, (size_t)count, sizeof(double));
+  if (!job_agrees(run)) return false;
+  if (run->rank > 0) job_receive(system->coordinates, count, MPI_DOUBLE, 0);
+  for (int rank = 1; run->rank == 0 && rank < run->ranks; ++rank) {
+    const int64_t first = job_first_row(run, system->order, rank) / size,
+                  end = job_first_row(run, system->order, rank + 1) / size;
+    job_send(system->coordinates + first * system->dimensions, (end - first) * system->dimensions,
+             MPI_DOUBLE, rank);
+  }
+  return true;
+}
+
 bool load_vectors(job *run, const arguments *given, problem *system) {
+  if (system->nodes > 0 && !scatter_nodes(run, system)) return false;
   system->rhs_count = given->rhs ? 0 : 1;
   if (!load(run, given->rhs, system, &system->b) || !load(run, given->guess, system, &system->x))
     return false;
@@ -65,4 +103,5 @@ void free_problem(problem *system) {
   free_rows(&system->rows);
   free(system->b);
   free(system->x);
+  free(system->coordinates);
 }

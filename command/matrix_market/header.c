@@ -8,30 +8,6 @@ static const int64_t MOST_ROWS = INT32_MAX - 1, MOST_ENTRIES = 100000000000;
 
 static bool is(const char *field, const char *word) { return strcasecmp(field, word) == 0; }
 
-static bool refuse_other_format(mm_parser *parser) {
-  const text_file *file = parser->file;
-  const int64_t line = file->line_number;
-  const char *format = NULL;
-  if (strncmp(file->line, "MATLAB", 6) == 0) format = "a MATLAB file";
-  if (strncmp(file->line, "PK\3\4", 4) == 0) format = "a zip archive";
-  if (strncmp(file->line, "BZh", 3) == 0) format = "a bzip2 file";
-  if (strncmp(file->line + 1, "7zXZ", 4) == 0) format = "an xz file";
-  /* Harwell-Boeing has its three-letter type, such as RSA, at the start of the third line. */
-  if (!format && !file->line_was_cut && text_next_line(parser->file) &&
-      text_next_line(parser->file)) {
-    const char *type = file->line;
-    if (strlen(type) > 3 && strchr("RCPIrcpi", type[0]) && strchr("SUHZRsuhzr", type[1]) &&
-        strchr("AEae", type[2]) && type[3] == ' ')
-      format = "a Harwell-Boeing or Rutherford-Boeing file";
-  }
-  parser->file->line_number = line;
-  if (format)
-    return mm_refuse(parser, "this looks like %s; only Matrix Market is read, plain or gzipped",
-                     format);
-  return mm_refuse(parser,
-                   "this is not a Matrix Market file: it does not start with %%%%MatrixMarket");
-}
-
 static bool read_qualifiers(mm_parser *parser, char *const *word) {
   parser->is_vector = is(word[0], "vector");
   if (!parser->is_vector && !is(word[0], "matrix"))
@@ -42,7 +18,8 @@ static bool read_qualifiers(mm_parser *parser, char *const *word) {
   if (is(word[2], "complex"))
     return mm_refuse(parser, "the entries are complex; only real systems are solved");
   if (is(word[2], "pattern")) return mm_refuse(parser, "a pattern file has no values");
-  if (!is(word[2], "real") && !is(word[2], "double") && !is(word[2], "integer"))
+  if (!is(word[2], "real") && !is(word[2], "double") && !is(word[2], "integer") &&
+      !is(word[2], "unsigned-integer"))
     return mm_refuse(parser, "the field is '%.40s', not 'real' or 'integer'", word[2]);
   parser->matrix->mirror = is(word[3], "symmetric") || is(word[3], "hermitian") ? 1
                            : is(word[3], "skew-symmetric")                      ? -1
@@ -52,14 +29,14 @@ static bool read_qualifiers(mm_parser *parser, char *const *word) {
   return true;
 }
 
+bool mm_is_banner(const char *line) {
+  const size_t marks = strspn(line, "% ");
+  return marks > 0 && strncasecmp(line + marks, "MatrixMarket", strlen("MatrixMarket")) == 0;
+}
+
 static bool read_banner(mm_parser *parser) {
   const char *line = parser->file->line;
-  do {
-    if (!text_next_line(parser->file)) return mm_refuse(parser, "the file is empty");
-  } while (*line == '\0');
   const size_t marks = strspn(line, "% ");
-  if (marks == 0 || strncasecmp(line + marks, "MatrixMarket", strlen("MatrixMarket")) != 0)
-    return refuse_other_format(parser);
   memmove(parser->file->line, line + marks, strlen(line + marks) + 1);
   mm_split_line(parser);
   if (parser->field_count < 5)
@@ -100,7 +77,7 @@ static bool read_size(mm_parser *parser) {
 
 /* Rows and columns cost memory even when empty, so the entries must account for nearly all of them.
  */
-static bool check_size(mm_parser *parser, mm_expectation expected) {
+bool mm_check_size(mm_parser *parser, mm_expectation expected) {
   enum { SPARE_ROWS = 100000, SPARE_COLUMNS = 64 };
   const long long rows = parser->matrix->rows, columns = parser->matrix->columns,
                   entries = parser->declared;
@@ -112,7 +89,7 @@ static bool check_size(mm_parser *parser, mm_expectation expected) {
   if (expected.columns != 0 && columns != expected.columns)
     return mm_refuse(parser, "it has %lld columns, but the right-hand side has %lld", columns,
                      (long long)expected.columns);
-  if (expected.square && rows > 2 * entries + SPARE_ROWS)
+  if (expected.rows == 0 && rows > 2 * entries + SPARE_ROWS)
     return mm_refuse(parser, "%lld rows with %lld entries: most rows would be empty", rows,
                      entries);
   if (!expected.square && expected.columns == 0 && columns > entries + SPARE_COLUMNS)
@@ -122,5 +99,5 @@ static bool check_size(mm_parser *parser, mm_expectation expected) {
 }
 
 bool mm_read_header(mm_parser *parser, mm_expectation expected) {
-  return read_banner(parser) && read_size(parser) && check_size(parser, expected);
+  return read_banner(parser) && read_size(parser) && mm_check_size(parser, expected);
 }

@@ -76,16 +76,30 @@ static bool parse_fortran(const char *field, const char *exponent, double *value
   return *end == '\0';
 }
 
-bool mm_parse_real(mm_parser *parser, char *field, double *value) {
+bool mm_is_real(const char *field, double *value) {
   char *end = NULL;
   errno = 0;
   *value = strtod(field, &end);
-  if (*end == '\0' || (end != field && parse_fortran(field, end, value))) {
-    if (errno == ERANGE && isinf(*value))
-      return mm_refuse(parser, "the value %.40s is too large for a double", field);
-    return true;
-  }
+  return end != field && (*end == '\0' || parse_fortran(field, end, value));
+}
+
+bool mm_parse_real(mm_parser *parser, char *field, double *value) {
+  if (mm_is_real(field, value))
+    return errno != ERANGE || !isinf(*value) ||
+           mm_refuse(parser, "the value %.40s is too large for a double", field);
   if (strchr(field, ','))
     return mm_refuse(parser, "the value '%.40s' has a decimal comma; write it with a point", field);
   return mm_refuse(parser, "the value '%.40s' is not a number", field);
+}
+
+bool mm_append(mm_parser *parser, int64_t row, int64_t column, double value) {
+  mm_matrix *matrix = parser->matrix;
+  if (matrix->count == parser->capacity) {
+    parser->capacity += parser->capacity / 2 + 1024;
+    mm_entry *grown = realloc(matrix->entries, parser->capacity * sizeof *grown);
+    if (!grown) return mm_refuse(parser, "out of memory after %zu entries", matrix->count);
+    matrix->entries = grown;
+  }
+  matrix->entries[matrix->count++] = (mm_entry){(int32_t)row, (int32_t)column, value};
+  return true;
 }

@@ -9,22 +9,9 @@
 #include "command/matrix_market/parser.h"
 
 typedef struct progress {
-  size_t capacity;
   int64_t row, column;    /* of the entry being read */
   int64_t first_lines[2]; /* of an entry below the diagonal, and of one above */
 } progress;
-
-static bool append(mm_parser *parser, progress *at, double value) {
-  mm_matrix *matrix = parser->matrix;
-  if (matrix->count == at->capacity) {
-    at->capacity += at->capacity / 2 + 1024;
-    mm_entry *grown = realloc(matrix->entries, at->capacity * sizeof *grown);
-    if (!grown) return mm_refuse(parser, "out of memory after %zu entries", matrix->count);
-    matrix->entries = grown;
-  }
-  matrix->entries[matrix->count++] = (mm_entry){(int32_t)at->row, (int32_t)at->column, value};
-  return true;
-}
 
 static bool read_index(mm_parser *parser, const char *field, const char *what, int64_t size,
                        int64_t *index) {
@@ -60,7 +47,7 @@ static bool read_coordinate_entry(mm_parser *parser, progress *at) {
          (parser->is_vector || read_index(parser, parser->fields[1], "the column index",
                                           matrix->columns, &at->column)) &&
          mm_parse_real(parser, parser->fields[wanted - 1], &value) && check_triangle(parser, at) &&
-         append(parser, at, value);
+         mm_append(parser, at->row, at->column, value);
 }
 
 /* Arrays run down the columns; symmetric ones from the diagonal, and skew ones from below it. */
@@ -74,7 +61,7 @@ static bool read_array_entry(mm_parser *parser, progress *at) {
                      parser->field_count);
   double value = 0;
   if (!mm_parse_real(parser, parser->fields[0], &value) ||
-      (value != 0 && !append(parser, at, value)))
+      (value != 0 && !mm_append(parser, at->row, at->column, value)))
     return false;
   if (++at->row == parser->matrix->rows) at->row = top_row(parser->matrix, ++at->column);
   return true;
@@ -92,7 +79,19 @@ static bool read_entries(mm_parser *parser) {
   }
   if (mm_next_data(parser))
     return mm_refuse(parser, "too many entries: the size line declares %lld", declared);
-  return !parser->failed;
+  text_drain(parser->file); /* an archive's checksum comes after its other members */
+  return !parser->failed &&
+         (!parser->file->error || mm_refuse(parser, "the file could not be read"));
+}
+
+static bool read_file(mm_parser *parser, mm_expectation expected) {
+  if (!mm_check_not_binary(parser)) return false;
+  do {
+    if (!text_next_line(parser->file)) return mm_refuse(parser, "the file is empty");
+  } while (*parser->file->line == '\0');
+  if (mm_is_banner(parser->file->line))
+    return mm_read_header(parser, expected) && read_entries(parser);
+  return expected.square ? mm_refuse_other_text(parser) : mm_read_table(parser, expected);
 }
 
 bool mm_read_descriptor(int descriptor, const char *name, mm_expectation expected,
@@ -101,7 +100,7 @@ bool mm_read_descriptor(int descriptor, const char *name, mm_expectation expecte
   mm_parser parser = {
       .file = text_open(descriptor), .name = name, .message = message, .matrix = matrix};
   if (!parser.file) (void)snprintf(message, MM_MESSAGE_SIZE, "%.4096s: out of memory", name);
-  const bool read = parser.file && mm_read_header(&parser, expected) && read_entries(&parser);
+  const bool read = parser.file && read_file(&parser, expected);
   text_close(parser.file);
   if (!read) mm_free(matrix);
   return read;

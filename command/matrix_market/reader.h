@@ -1,4 +1,5 @@
-/* Reads Matrix Market files. docs/command.md lists the forms and the limits. */
+/* Reads Matrix Market files, and vectors also as plain columns. docs/command.md lists the forms and
+ * the limits. */
 #ifndef PCGRR_READER_H
 #define PCGRR_READER_H
 

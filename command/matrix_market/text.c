@@ -5,21 +5,28 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "command/matrix_market/tar.h"
+
 enum { END = -1, NO_BREAK_SPACE = 0xA0, END_OF_DOS_FILE = 0x1A };
 
-static bool refill(text_file *file) {
+static bool fill(text_file *file, unsigned size) {
   file->at = 0;
-  file->filled = file->error ? 0 : gzread(file->stream, file->buffer, TEXT_BUFFER_SIZE);
+  if (file->left >= 0 && file->left < size) size = (unsigned)file->left;
+  file->filled = file->error || size == 0 ? 0 : gzread(file->stream, file->buffer, size);
+  if (file->filled > 0 && file->left >= 0) file->left -= file->filled;
   if (file->filled > 0) return true;
   file->filled = 0;
   int code = Z_OK;
   (void)gzerror(file->stream, &code);
+  if (!file->error && code == Z_OK && file->left > 0) file->error = "the archive ends early";
   if (file->error || code == Z_OK) return false;
   file->error = code == Z_ERRNO       ? strerror(errno)
                 : code == Z_BUF_ERROR ? "the gzip stream is damaged: it ends early"
                                       : "the gzip stream is damaged";
   return false;
 }
+
+static bool refill(text_file *file) { return fill(file, TEXT_BUFFER_SIZE); }
 
 static inline int next_byte(text_file *file) {
   return file->at < file->filled || refill(file) ? file->buffer[file->at++] : END;
@@ -35,8 +42,26 @@ static inline int next_character(text_file *file) {
   return unit < 0x80 || unit == NO_BREAK_SPACE ? unit : '?';
 }
 
+/* Leaves the stream in the matrix, with its first bytes in the buffer. */
+static void enter_archive(text_file *file) {
+  for (tar_member member; file->filled == TAR_BLOCK && tar_read_header(file->buffer, &member);
+       fill(file, TAR_BLOCK)) {
+    file->left =
+        member.is_matrix ? member.size : (member.size + TAR_BLOCK - 1) / TAR_BLOCK * TAR_BLOCK;
+    if (member.is_matrix) {
+      refill(file);
+      return;
+    }
+    while (refill(file)) continue;
+    file->left = -1;
+  }
+  if (!file->error)
+    file->error = "the archive holds no NAME/NAME.mtx; unpack it, and give the file";
+  file->filled = 0;
+}
+
 static void detect_encoding(text_file *file) {
-  if (!refill(file) || file->filled < 3) return;
+  if (file->filled < 3) return;
   const unsigned char *start = file->buffer;
   if (memcmp(start, "\xEF\xBB\xBF", 3) == 0) {
     file->at = 3;
@@ -57,6 +82,10 @@ text_file *text_open(int descriptor) {
     return NULL;
   }
   (void)gzbuffer(file->stream, 2 * TEXT_BUFFER_SIZE);
+  file->left = -1;
+  if (fill(file, TAR_BLOCK) && file->filled == TAR_BLOCK &&
+      tar_read_header(file->buffer, &(tar_member){0}))
+    enter_archive(file);
   detect_encoding(file);
   return file;
 }
@@ -93,5 +122,6 @@ bool text_next_line(text_file *file) {
 }
 
 void text_drain(text_file *file) {
+  file->left = -1;
   while (!gzdirect(file->stream) && refill(file)) continue;
 }

@@ -1,5 +1,5 @@
-/* Lines of text from a file as people save it: gzip or plain, UTF-8, a code page or UTF-16, with
-   any line ending. */
+/* Lines of text from a file as people save it: plain, gzip or in a tar archive, UTF-8, a code page
+   or UTF-16, with any line ending. */
 #ifndef PCGRR_TEXT_H
 #define PCGRR_TEXT_H
 
@@ -7,7 +7,7 @@
 #include <stdint.h>
 #include <zlib.h>
 
-enum { TEXT_LINE_LIMIT = 1024, TEXT_BUFFER_SIZE = 1 << 16 };
+enum { TEXT_LINE_LIMIT = 8192, TEXT_BUFFER_SIZE = 1 << 16 };
 
 typedef enum text_encoding { TEXT_BYTES, TEXT_UTF16_LITTLE, TEXT_UTF16_BIG } text_encoding;
 
@@ -18,6 +18,7 @@ typedef struct text_file {
   int64_t line_number; /* of `line` */
   bool line_was_cut;   /* it was longer than the limit */
   bool after_return;
+  int64_t left; /* the bytes of an archive's member that are still to be read, or -1 */
   char line[TEXT_LINE_LIMIT + 1]; /* without its indentation or its ending */
   int at, filled;
   unsigned char buffer[TEXT_BUFFER_SIZE];

@@ -1,9 +1,11 @@
 """Matrix Market files as people save them."""
 
 import gzip
+import io
 import os
 import resource
 import sys
+import tarfile
 import unittest
 from pathlib import Path
 
@@ -13,7 +15,43 @@ LOWER = "3 3 5\n1 1 4\n2 1 -1\n2 2 5\n3 2 -2\n3 3 6\n"
 CLEAN = SYMMETRIC + LOWER
 RHS = ARRAY + "3 1\n2\n3\n14\n"  # A (1, 2, 3)
 
+
+def archive(members, form=tarfile.GNU_FORMAT):
+    data = io.BytesIO()
+    with tarfile.open(fileobj=data, mode="w:gz", format=form) as tar:
+        for name, text in members.items():
+            member = tarfile.TarInfo(name)
+            member.size, member.type = len(text), tarfile.REGTYPE if text else tarfile.DIRTYPE
+            tar.addfile(member, io.BytesIO(text.encode()))
+    return data.getvalue()
+
+
+SAME_RHS = {
+    "NumPy": "# load\n2.000000000000000000e+00\n3.000000000000000000e+00\n1.400000000000000000e+01\n",
+    "MATLAB": "   2.0000000e+00\r\n   3.0000000e+00\r\n   1.4000000e+01\r\n",
+    "one row": "2, 3, 14",
+    "a title, a heading, empty cells": "Load case A;;\n;;\nforce (N);;\n2;;\n3;;\n14;;\n;;\n",
+    "quoted": '"b"\r"2"\r"3"\r"14"',
+    "UTF-16": "Kraft \u00b5N\r\n2\t\r\n3\t\r\n14\t\r\n".encode("utf-16"),
+    "a code page": "\u00e9l\u00e9ment\n2\n3\n14\n".encode("cp1252"),
+}
+
+BAD_RHS = [
+    ("2,5\n3,0\n14,25\n", "line 1", "decimal comma"),
+    ("load\n2\n3,5\n14\n", "line 3", "decimal comma"),
+    ("1;2,5\n1;3\n1;14\n", "line 1", "decimal comma"),
+    ("1\t2\n1\t3,5\n1\t14\n", "line 2", "decimal comma"),
+    (",b\n0,2.0\n1,3.0\n2,14.0\n", "line 1", "index"),
+    ("1.0,,2\n1.0,,3\n1.0,,14\n", "line 1", "empty"),
+    ("2\n#DIV/0!\n3\n14\n", "line 2", "not a number"),
+    ("2\n3\n", "line 2", "2 rows"),
+    ("2\n3 4\n14\n", "line 2", "2 fields"),
+]
+
 SAME_MATRIX = {
+    "unsigned": SYMMETRIC.replace("real", "unsigned-integer") + LOWER,
+    "SuiteSparse": archive({"a_b": "", "a_b/a_b_b.mtx": RHS, "a_b/notes.txt": "x" * 70000, "a_b/a_b.mtx": CLEAN, "a_b/a_b_x.mtx": RHS}),
+    "a lone file in a POSIX archive": archive({"./m_b.mtx": RHS, "./m.mtx": CLEAN}, tarfile.PAX_FORMAT),
     "upper": SYMMETRIC + "3 3 5\n3 3 6\n2 3 -2\n1 2 -1\n2 2 5\n1 1 4\n",
     "general, repeats": GENERAL + "3 3 8\n1 1 1.5\n1 2 -1\n2 1 -1\n2 2 5\n2 3 -2\n3 2 -2\n3 3 6\n1 1 2.5\n",
     "array": ARRAY + "3 3\n4\n-1\n0\n-1\n5\n-2\n0\n-2\n6\n",
@@ -44,6 +82,10 @@ BAD_MATRIX = [
     (gzip.compress(CLEAN.encode())[:-12], "line", "gzip"),
     (gzip.compress(CLEAN.encode())[:-8] + bytes(8), "line", "gzip"),
     ("A title    KEY\n 4 1 1 2\nRSA     3 3 5 0\n", "line 1", "Harwell-Boeing"),
+    ("MATLAB 5.0 MAT-file", "line 1", "mmwrite"),
+    (b"\x00\x12\x7b\x50\x00\x00\x00\x03", "line 1", "PETSc"),
+    (archive({"m/m.rb": "title"}), "line 1", "holds no"),
+    (archive({"m/m.mtx": CLEAN})[:-8] + bytes(8), "line", "gzip"),
     ("", "line 1", "empty"),
 ]
 
@@ -61,6 +103,19 @@ class Files(CommandTest):
             with self.subTest(name):
                 self.assertEqual(self.solve(self.write("a.mtx", content)), clean)
         self.assertEqual(self.solve("-", input=gzip.compress(CLEAN.encode()), env={**os.environ, "LC_ALL": "de_DE.UTF-8"}), clean)
+
+    def test_vectors_may_be_plain_columns(self):
+        clean = self.solve(self.write("a.mtx", CLEAN))
+        for name, content in SAME_RHS.items():
+            with self.subTest(name):
+                self.assertEqual(self.solve("a.mtx", content), clean)
+        for separator in (" ", "\t", ";", ", ", "|"):
+            self.assertEqual(self.solve("a.mtx", "2_2\n3_3\n14_14\n".replace("_", separator)), 2 * clean)
+        self.assertEqual(self.solve("a.mtx", "first,second\n2,2\n3,3\n14,14\n"), 2 * clean)
+        self.assertEqual(self.report("a.mtx", "--rhs", self.write("b", RHS), "--x0", self.write("x0", "1\n2\n3\n"))["iterations"], 0)
+        for content, line, cause in BAD_RHS:
+            with self.subTest(content):
+                self.refused(["a.mtx", "--rhs", self.write("b.csv", content)], "b.csv: " + line, cause)
 
     def test_right_hand_sides_may_be_sparse_and_many(self):
         rhs = GENERAL + "3 3 6\n1 1 2\n2 1 3\n3 1 10\n3 1 4\n1 3 4\n2 3 -1\n"

@@ -1,6 +1,7 @@
 """The command's options, reports and output files."""
 
 import csv
+import gzip
 import json
 import os
 import pty
@@ -22,16 +23,27 @@ class Options(CommandTest):
         self.assertAlmostEqual(report["relative_residual"] / poisson_residual(20, self.solution()), 1, places=4)
         self.assertAlmostEqual(report["condition_estimate"], 178, delta=3)
         self.assertLessEqual({"iterations", "replacements", "solve_seconds"}, set(report))
+        self.assertAlmostEqual(report["setup_seconds"] + report["iteration_seconds"], report["solve_seconds"])
         self.assertEqual(report["classical_iterations"], 0)
 
     def test_the_summary_help_and_version_are_printed_once(self):
         for words, text in ((["--poisson", 5], b"converged"), (["--help"], b"usage: pcgrr"), (["--version"], b"pcgrr 0.")):
             done = self.run_command(*words, ranks=2)
-            self.assertEqual((done.returncode, done.stdout.count(text), done.stderr), (0, 1, b""))
+            # MPI itself may have warnings of its own.
+            self.assertEqual((done.returncode, done.stdout.count(text)), (0, 1))
+            self.assertNotIn(b"pcgrr", done.stderr)
+
+    def test_the_instruction_set_can_be_capped(self):
+        self.assertEqual(self.report("--poisson", 5, env={**os.environ, "PCGRR_SIMD": "baseline"})["simd"], "baseline")
+        self.assertIn(self.report("--poisson", 5, env={**os.environ, "PCGRR_SIMD": "avx2"})["simd"], ("baseline", "avx2"))
+        self.refused(["--poisson", 5], "PCGRR_SIMD is 'sse'", env={**os.environ, "PCGRR_SIMD": "sse"}, ranks=2)
+
+    def test_only_a_long_solve_with_jacobi_suggests_multigrid(self):
+        self.assertEqual([b"--precond amg" in self.run_command("--poisson", side).stdout for side in (30, 330)], [False, True])
 
     def test_bad_usage_is_named(self):
         for words, cause in (([], "no matrix"), (["--poisson", 5, "--tol", "-1"], "--tol"), (["--poisson", 0], "--poisson"),
-                             (["--poisson", 5, "--precond", "amg"], "none, jacobi or ilu"), (["a", "b"], "two matrices"),
+                             (["--poisson", 5, "--precond", "ml"], "amg, chebyshev or sgs"), (["a", "b"], "two matrices"),
                              (["--poisson", 5, "--to", 1], "'--to'"), (["--poisson"], "needs a value"), (["a", "--poisson", 5], "not both")):
             self.refused(words, cause)
 
@@ -95,10 +107,11 @@ class Outputs(CommandTest):
 
     def test_a_failed_run_leaves_the_older_file(self):
         def small_disk():
-            resource.setrlimit(resource.RLIMIT_FSIZE, (8 << 20, 8 << 20))
+            resource.setrlimit(resource.RLIMIT_FSIZE, (40 << 20, 40 << 20))  # MPI needs some for its own files
 
         self.write("x.mtx", "older")
-        self.refused(["--poisson", 800, "--max-iters", 500, "--output", "x.mtx", "--history", "h.csv"], "x.mtx", "too large", preexec_fn=small_disk)
+        self.refused(["--poisson", 100, "--rhs", self.write("a.mtx", ARRAY + "10000 250\n" + "1\n" * 2500000), "--tol", 0.9, "--precond", "none",
+                      "--output", "x.mtx", "--history", "h.csv"], "x.mtx", "too large", preexec_fn=small_disk)
         self.refused([self.write("a.mtx", "junk"), "--output", "x.mtx"], "a.mtx")
         self.report(self.write("a.mtx", GENERAL + "1 1 1\n1 1 nan\n"), "--output", "x.mtx", status=1)
         self.assertEqual((self.folder / "x.mtx").read_text(), "older")
@@ -141,6 +154,73 @@ class Outputs(CommandTest):
         self.assertLessEqual(poisson_residual(400, self.solution()), 1e-8)
 
 
+class Multigrid(CommandTest):
+    def test_the_iterations_hardly_grow_with_the_grid(self):
+        for ranks in (1, 2):
+            coarse = self.report("--poisson", 250, "--precond", "amg", "--output", "x.mtx", ranks=ranks)
+            self.assertLessEqual(poisson_residual(250, self.solution()), 1e-8)
+            fine = self.report("--poisson", 1000, "--precond", "amg", ranks=ranks)
+            self.assertLessEqual(fine["iterations"], min(30, coarse["iterations"] + 4))
+
+    def truss(self, length=91, height=5):
+        """A slender plane truss, held at one end. Its number of nodes is odd, so two ranks cannot halve its rows."""
+        entries = {}
+        for node in range(length * height):
+            x, y = divmod(node, height)
+            for dx, dy in ((-1, -1), (-1, 0), (-1, 1), (0, -1), (0, 1), (1, -1), (1, 0), (1, 1)):
+                for i, j in ((0, 0), (0, 1), (1, 0), (1, 1)) if x + dx < length and 0 <= y + dy < height else ():
+                    for other, sign in ((node, 1), (node + dx * height + dy, -1))[:1 + (x + dx >= 0)]:
+                        key = 2 * node + i, 2 * other + j
+                        entries[key] = entries.get(key, 0) + sign * (dx, dy)[i] * (dx, dy)[j]
+        lines = [f"{row + 1} {column + 1} {value}\n" for (row, column), value in entries.items()]
+        self.write("a.mtx", GENERAL + f"{2 * length * height} {2 * length * height} {len(lines)}\n" + "".join(lines))
+        self.write("nodes.csv", "x,y\n" + "".join("%d,%d\n" % divmod(node, height) for node in range(length * height)))
+        self.write("b.txt", "0\n-1\n" * (length * height))
+        return entries
+
+    def test_coordinates_halve_the_iterations_of_elasticity(self):
+        entries = self.truss()
+        words = ("a.mtx", "--rhs", "b.txt", "--precond", "amg", "--tol", 1e-6, "--output", "x.mtx")
+        without = self.report(*words, "--block-size", 2, ranks=2)["iterations"]
+        self.assertLessEqual(self.report(*words, "--coordinates", "nodes.csv", ranks=2)["iterations"], without / 2)
+        x = self.solution()
+        residual = [-(row % 2) for row in range(len(x))]
+        for (row, column), value in entries.items():
+            residual[row] -= value * x[column]
+        self.assertLessEqual(sum(r * r for r in residual), 1.1e-12 * len(x) / 2)
+        self.refused([*words, "--coordinates", "nodes.csv", "--block-size", 5], "455 nodes", ranks=2)
+        self.refused([*words, "--coordinates", "b.txt"], "2 or 3")
+        self.refused(["a.mtx", "--coordinates", "nodes.csv"], "--precond amg")
+
+    def test_a_list_reaches_muelu(self):
+        def words(name):
+            text = f'<ParameterList><Parameter name="{name}" type="int" value="1"/></ParameterList>'
+            return "--poisson", 60, "--precond", "amg", "--precond-params", self.write("list.xml", text)
+
+        self.assertNotEqual(self.report(*words("max levels"), ranks=2)["iterations"], self.report(*words("")[:4], ranks=2)["iterations"])
+        self.refused(words("most levels"), "most levels", ranks=2)
+
+
+class Download(CommandTest):
+    def test_the_matrices_come_from_a_mirror_whole_or_not_at_all(self):
+        root = Path(__file__).resolve().parents[2]
+        rows = (root / "tools/paper/matrices.txt").read_text().splitlines()
+        names = [row.split()[0] for row in rows if not row.startswith("#")]
+        sets = {"bcsstk27": "Harwell-Boeing/bcsstruc4", "gr": "Harwell-Boeing/laplace", "nos": "Harwell-Boeing/lanpro",
+                "bcs": "Harwell-Boeing/bcsstruc2", "s": "misc/cylshell"}
+        paths = {name: self.folder / "mirror" / next(sets[start] for start in sets if name.startswith(start)) / f"{name}.mtx.gz" for name in names}
+        for name, path in paths.items():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(gzip.compress((GENERAL + f"% {name}\n1 1 1\n1 1 2\n").encode()))
+        whole = paths["nos7"].read_bytes()
+        command = [root / "tools/fetch-matrices", "--from", (self.folder / "mirror").as_uri(), self.folder / "here"]
+        for content, status, count in ((whole[:-9], 2, 20), (whole, 0, 21)):
+            paths["nos7"].write_bytes(content)
+            self.assertEqual(subprocess.run(command, capture_output=True).returncode, status)
+            self.assertEqual(len(os.listdir(self.folder / "here")), count)
+        self.assertEqual((self.folder / "here/nos7.mtx.gz").read_bytes(), whole)
+
+
 class Plot(CommandTest):
     def test_a_history_is_drawn_with_and_without_the_true_residual(self):
         script = Path(__file__).resolve().parents[2] / "tools/plot-history.gp"
@@ -161,6 +241,6 @@ class PapersCount(CommandTest):
 
 
 if __name__ == "__main__":
-    if "Plot" in sys.argv and not shutil.which("gnuplot"):
+    if any(case in sys.argv and not shutil.which(tool) for case, tool in (("Plot", "gnuplot"), ("Download", "curl"))):
         raise SystemExit(77)
     unittest.main()

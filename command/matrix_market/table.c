@@ -1,0 +1,145 @@
+/* Plain columns of numbers, as NumPy, MATLAB and spreadsheets save them. Lines of words may stand
+   before the numbers. What could be read in two ways is refused. */
+#include <ctype.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "command/matrix_market/parser.h"
+
+enum { MOST_HEADINGS = 4 };
+
+typedef struct table {
+  int headings, heading_fields;
+  int64_t first_line;
+  char first_text[48];
+  bool all_could_be_decimal_commas;
+} table;
+
+static char separator_of(const char *line) {
+  if (strchr(line, ';')) return ';';
+  if (strchr(line, '|')) return '|';
+  bool quoted = false, has_comma = false, has_other_blank = false;
+  for (const char *c = line; *c; ++c) {
+    quoted ^= *c == '"';
+    has_comma |= !quoted && *c == ',';
+    has_other_blank |= !quoted && *c == ' ' && c > line && c[-1] != ',' && c[1] != ',';
+  }
+  /* In "1,5 2,5" the blanks separate, but not in "load x, load y". */
+  return has_comma && (!has_other_blank || isalpha((unsigned char)line[0])) ? ',' : ' ';
+}
+
+/* Cuts off the next field, without its blanks and quotes. NULL after the last. */
+static char *next_field(char **rest, char separator) {
+  char *field = *rest, *end = field;
+  if (!field) return NULL;
+  for (bool quoted = false; *end && (quoted || *end != separator); ++end) quoted ^= *end == '"';
+  *rest = *end ? end + 1 : NULL;
+  while (end > field && (end[-1] == ' ' || end[-1] == '"')) --end;
+  *end = '\0';
+  return field + strspn(field, " \"");
+}
+
+/* Without a comment, and the separators that a spreadsheet leaves for empty cells. */
+static char *content_of(char *line) {
+  char *end = line + (line[0] == '%' ? 0 : strcspn(line, "#"));
+  if (line[0] == '#' && isupper((unsigned char)line[1]) && !strchr(line, ' ') &&
+      strpbrk(line, "!?/"))
+    return line; /* #DIV/0! */
+  if (end > line && *end == '#' && end[-1] != ' ') end += strlen(end);
+  while (end > line && strchr(" ,;|", end[-1])) --end;
+  *end = '\0';
+  return line;
+}
+
+/* Every field is a word: none is, or starts like, a number. Gives their count, or 0. */
+static int heading_fields(const char *line) {
+  char copy[TEXT_LINE_LIMIT + 1], *rest = memcpy(copy, line, strlen(line) + 1);
+  const char separator = separator_of(line);
+  int count = 0;
+  double value = 0;
+  for (char *field; (field = next_field(&rest, separator)); ++count) {
+    const bool is_numeric =
+        mm_is_real(field, &value) || (*field && strchr("0123456789+-.#", *field));
+    if (is_numeric && (count == 0 || separator != ' ')) return 0;
+  }
+  return count;
+}
+
+/* "1,5" or "-2,25e3", or a whole number as a column of such would hold. */
+static bool could_be_decimal_comma(const char *line) {
+  const char *at = line + strspn(line, "+-");
+  at += strspn(at, "0123456789");
+  if (*at == ',') at += 1 + strspn(at + 1, "0123456789");
+  return *at == '\0' || (strchr("eE", *at) && !strchr(at, ','));
+}
+
+static bool read_row(mm_parser *parser, table *seen, char *line) {
+  mm_matrix *matrix = parser->matrix;
+  if (matrix->rows == 0) {
+    seen->first_line = parser->file->line_number;
+    (void)snprintf(seen->first_text, sizeof seen->first_text, "%.40s", line);
+  }
+  seen->all_could_be_decimal_commas &= could_be_decimal_comma(line);
+  const char separator = separator_of(line);
+  int64_t column = 0;
+  for (char *field; (field = next_field(&line, separator)); ++column) {
+    double value = 0;
+    if (!*field) return mm_refuse(parser, "field %lld is empty", (long long)column + 1);
+    if (!mm_parse_real(parser, field, &value) || !mm_append(parser, matrix->rows, column, value))
+      return false;
+  }
+  if (matrix->rows > 0 && column != matrix->columns)
+    return mm_refuse(parser, "the line has %lld fields, but line %lld has %lld%s",
+                     (long long)column, (long long)seen->first_line, (long long)matrix->columns,
+                     seen->all_could_be_decimal_commas
+                         ? "; if the commas are decimal commas, write points"
+                         : "");
+  matrix->columns = column;
+  return ++matrix->rows < INT32_MAX - 1 || mm_refuse(parser, "it has too many rows");
+}
+
+static void transpose_row(mm_matrix *matrix) {
+  for (size_t k = 0; k < matrix->count; ++k)
+    matrix->entries[k] = (mm_entry){(int32_t)k, 0, matrix->entries[k].value};
+  matrix->rows = matrix->columns;
+  matrix->columns = 1;
+}
+
+bool mm_read_table(mm_parser *parser, mm_expectation expected) {
+  mm_matrix *matrix = parser->matrix;
+  text_file *file = parser->file;
+  table seen = {.all_could_be_decimal_commas = true};
+  bool has_index = false;
+  do {
+    char *line = content_of(file->line);
+    if (*line == '\0') continue;
+    if (file->line_was_cut)
+      return mm_refuse(parser, "the line has more than %d characters; give each row a line",
+                       TEXT_LINE_LIMIT);
+    const int fields =
+        matrix->rows == 0 && seen.headings < MOST_HEADINGS ? heading_fields(line) : 0;
+    has_index |= matrix->rows == 0 && (line[0] == ',' || strncmp(line, "\"\",", 3) == 0);
+    if (has_index)
+      return mm_refuse(parser,
+                       "the first column has no heading, like an index; save the table without it");
+    if (fields > 0) {
+      ++seen.headings;
+      seen.heading_fields = separator_of(line) == ',' ? fields : 0;
+    } else if (!read_row(parser, &seen, line)) {
+      return false;
+    }
+  } while (text_next_line(file));
+  if (file->error || matrix->rows == 0)
+    return mm_refuse(parser, "it is no Matrix Market file, and holds no rows of numbers");
+  if (matrix->columns == 2 && seen.all_could_be_decimal_commas && seen.heading_fields != 2) {
+    file->line_number = seen.first_line;
+    return mm_refuse(parser,
+                     "'%s' may be one number with a decimal comma, or two; write a point, or "
+                     "separate with a blank",
+                     seen.first_text);
+  }
+  if (matrix->rows == 1 && expected.rows > 1 && matrix->columns == expected.rows)
+    transpose_row(matrix);
+  parser->declared = (int64_t)matrix->count;
+  return mm_check_size(parser, expected);
+}
