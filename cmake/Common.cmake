@@ -11,12 +11,13 @@ set(CMAKE_C_STANDARD_REQUIRED ON)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 
 # Rounding is the subject: no reassociation and no contraction, whatever flags the user gives.
-set(PCGRR_EXACT_ARITHMETIC -fno-fast-math -ffp-contract=off)
+set(PCGRR_EXACT_ARITHMETIC "$<$<COMPILE_LANGUAGE:C,CXX>:-fno-fast-math;-ffp-contract=off>")
 
 # For the product's own source, as opposed to tests.
 function(pcgrr_strict target)
-  target_compile_options(${target} PRIVATE -Wall -Wextra -Wconversion ${PCGRR_EXACT_ARITHMETIC}
-                         $<$<BOOL:${PCGRR_WERROR}>:-Werror>)
+  set(understands "$<OR:$<COMPILE_LANGUAGE:C,CXX>,$<COMPILE_LANG_AND_ID:Fortran,GNU>>")
+  target_compile_options(${target} PRIVATE "${PCGRR_EXACT_ARITHMETIC}"
+                         "$<${understands}:-Wall;-Wextra;-Wconversion;$<$<BOOL:${PCGRR_WERROR}>:-Werror>>")
 endfunction()
 
 function(pcgrr_hide_private_names target symbols)

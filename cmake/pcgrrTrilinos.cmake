@@ -34,6 +34,19 @@ function(pcgrr_import_mpi wrapper)
   target_compile_definitions(pcgrr::mpi INTERFACE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
 endfunction()
 
+# Defines pcgrr::mpi_fortran, if the MPI of pcgrr::mpi has the module mpi_f08.
+function(pcgrr_import_fortran_mpi)
+  string(REGEX REPLACE "mpicc([^/]*)$" "mpif90\\1" wrapper "${MPI_C_COMPILER}")
+  if(NOT MPI_Fortran_COMPILER AND wrapper MATCHES "mpif90" AND EXISTS "${wrapper}")
+    set(MPI_Fortran_COMPILER "${wrapper}" CACHE FILEPATH "MPI's Fortran compiler wrapper")
+  endif()
+  find_package(MPI QUIET COMPONENTS Fortran)
+  if(MPI_Fortran_HAVE_F08_MODULE AND NOT TARGET pcgrr::mpi_fortran)
+    add_library(pcgrr::mpi_fortran INTERFACE IMPORTED)
+    target_link_libraries(pcgrr::mpi_fortran INTERFACE MPI::MPI_Fortran)
+  endif()
+endfunction()
+
 # Drops optimization, warnings and the like. A flag that takes the next word stays one item with it.
 function(pcgrr_needed_flags out)
   set(kept "")

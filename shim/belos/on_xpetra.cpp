@@ -3,6 +3,7 @@
 #include <Xpetra_BlockedMultiVector.hpp>
 #include <Xpetra_CrsMatrixWrap.hpp>
 #include <Xpetra_TpetraCrsMatrix.hpp>
+
 // Belos' adapter needs Xpetra declared.
 #include <BelosXpetraAdapter.hpp>
 

@@ -204,6 +204,19 @@ TEST(asymmetry_is_named_or_does_no_harm) {
   free_system(&system);
 }
 
+TEST(one_triangle_is_refused_by_name) {
+  for (int side = -1; side <= 1; side += 2) {
+    test_system system = grid_system(6, 5, false, 1);
+    for (int64_t row = 0; row < system.n; ++row)
+      for (int64_t k = system.offsets[row]; k < system.offsets[row + 1]; ++k)
+        if ((system.columns[k] - row) * side < 0) system.values[k] = 0;
+    assert_false(solve(&system, PCGRR_PRECONDITIONER_JACOBI));
+    assert_mentions(result.message,
+                    side < 0 ? "only one triangle, the lower" : "only one triangle, the upper");
+    free_system(&system);
+  }
+}
+
 TEST(unsorted_rows_and_repeats_are_summed) {
   test_system clean = grid_system(7, 6, false, 1),
               messy = empty_system(clean.n, 2 * clean.offsets[clean.n]);
@@ -259,11 +272,13 @@ int main(int argc, char **argv) {
                                      CASE(unsorted_rows_and_repeats_are_summed),
                                      CASE(a_tolerance_out_of_reach_stagnates_soon)};
   const struct CMUnitTest with_ilu[] = {CASE(a_negative_pivot_asks_for_a_shift)};
+  const struct CMUnitTest with_rows[] = {CASE(one_triangle_is_refused_by_name)};
   door = door_open(argc, argv);
   int failures = 0;
   for (variant = 0; variant < door.variants; ++variant) {
     printf("variant %d\n", variant);
     failures += cmocka_run_group_tests(tests, NULL, NULL);
+    if (!door.takes_operators) failures += cmocka_run_group_tests(with_rows, NULL, NULL);
     if (door.has_ilu) failures += cmocka_run_group_tests(with_ilu, NULL, NULL);
   }
   door_close();

@@ -19,26 +19,32 @@ set(belos pcgrr_test_support pcgrr_test_objects pcgrr::belos)
 foreach(door tpetra belos)
   pcgrr_add_executable(${door}_hard_systems LIBRARIES pcgrr_hard_systems pcgrr_${door}_door ${${door}})
   pcgrr_add_test(${door}_hard_systems RANKS 1 2 3)
+  pcgrr_add_test(${door}_hard_systems NAME ${door}_hard_systems_device RANKS 2 ARGS device)
   pcgrr_add_executable(${door}_real_systems LIBRARIES pcgrr_real_systems pcgrr_test_files pcgrr_${door}_door ${${door}})
   pcgrr_add_test(${door}_real_systems RANKS 1 2 ARGS ${PCGRR_MATRIX_DIR})
 endforeach()
 
 pcgrr_add_executable(c_face SOURCES c_face.c traffic.c LIBRARIES ${tpetra})
 set_target_properties(pcgrr_c_face PROPERTIES ENABLE_EXPORTS ON)
+target_compile_definitions(pcgrr_c_face PRIVATE HAS_MUELU=$<TARGET_EXISTS:pcgrr::trilinos_muelu>)
 pcgrr_add_test(c_face RANKS 1 2 3 4)
+pcgrr_add_test(c_face NAME c_face_device RANKS 2 ARGS device)
 
 # The backend is internal, so its conformance test links the engine itself.
-pcgrr_add_executable(belos_suite SOURCES belos_interface.cpp belos_main.cpp belos_objects.cpp
+pcgrr_add_executable(belos_suite SOURCES belos_applications.cpp belos_interface.cpp belos_launches.cpp belos_main.cpp belos_objects.cpp traffic.c
                      LIBRARIES ${belos} pcgrr_conformance pcgrr_engine pcgrr_sparse pcgrr::tpetra)
 target_include_directories(pcgrr_belos_suite PRIVATE ${PCGRR_SOURCE_DIR}/shim ${PCGRR_SOURCE_DIR}/c_api)
-set_target_properties(pcgrr_belos_suite PROPERTIES UNITY_BUILD ON)
+set_target_properties(pcgrr_belos_suite PROPERTIES UNITY_BUILD ON ENABLE_EXPORTS ON)
 pcgrr_add_test(belos_suite RANKS 1 2 3 4)
+pcgrr_add_test(belos_suite NAME belos_suite_device RANKS 1 2 ARGS --tuning=device)
+pcgrr_add_script_test(belos_without_mpi COMMAND pcgrr_belos_suite --without-mpi)
 
-if(TARGET pcgrr::trilinos_muelu)
-  pcgrr_add_executable(muelu SOURCES muelu.cpp LIBRARIES ${belos} pcgrr::trilinos_muelu)
-  pcgrr_add_test(muelu RANKS 1 2)
+if(TARGET pcgrr::trilinos_muelu AND TARGET pcgrr_stratimikos)
+  pcgrr_add_executable(other_doors SOURCES other_doors.cpp LIBRARIES ${belos} pcgrr::stratimikos pcgrr::trilinos_muelu)
+  pcgrr_add_test(other_doors RANKS 1 2)
+  pcgrr_add_test(other_doors NAME other_doors_device RANKS 2 ARGS --tuning=device)
 else()
-  pcgrr_add_skipped_test(muelu "this Trilinos has no MueLu")
+  pcgrr_add_skipped_test(other_doors "this Trilinos lacks MueLu or Stratimikos")
 endif()
 
 pcgrr_add_executable(accuracy SOURCES accuracy.c LIBRARIES pcgrr_test_files ${tpetra})

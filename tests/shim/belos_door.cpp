@@ -1,9 +1,12 @@
 #include "shim/objects.hpp"
 #include "support/door.h"
 
+static bool onDevice = false;
+
 door_traits door_open(int argc, char** argv) {
+  onDevice = argv[argc - 1] == std::string("device");
   Tpetra::initialize(&argc, &argv);
-  return {VARIANTS, true, 0};
+  return {VARIANTS, true, 0, true};
 }
 
 void door_close() { Tpetra::finalize(); }
@@ -14,6 +17,7 @@ bool door_solve(test_system* system, const pcgrr_options* options, pcgrr_result*
   list->set("Convergence Tolerance", options->tolerance)
       .set("Maximum Iterations", options->max_iterations)
       .set("Residual Scaling", "Norm of RHS")
+      .set("Tuning", onDevice ? "device" : "full")
       .set("Check Symmetry", options->check_symmetry)
       .set("Method", methods[options->method])
       .set("Replacement Criterion",

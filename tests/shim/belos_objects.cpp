@@ -1,6 +1,4 @@
 // The Tpetra objects that applications have: maps, views, preconditioners and operators.
-#include <functional>
-
 #include "pcgrr/tpetra.hpp"
 #include "shared/conformance.h"
 #include "shim/belos_suite.hpp"
@@ -9,24 +7,6 @@
 namespace {
 
 using Index = Map::global_ordinal_type;
-
-class Wrapped : public Operator {
- public:
-  explicit Wrapped(
-      const RCP<const Operator>& inner, std::function<void()> after = [] {})
-      : inner_(inner), after_(std::move(after)) {}
-  RCP<const Map> getDomainMap() const override { return inner_->getDomainMap(); }
-  RCP<const Map> getRangeMap() const override { return inner_->getRangeMap(); }
-  void apply(const MultiVector& x, MultiVector& y, Teuchos::ETransp mode, double alpha,
-             double beta) const override {
-    inner_->apply(x, y, mode, alpha, beta);
-    after_();
-  }
-
- private:
-  RCP<const Operator> inner_;
-  std::function<void()> after_;
-};
 
 RCP<const Map> mapOf(Index order, Index base,
                      const std::function<int(Index row, int ranks)>& owner) {

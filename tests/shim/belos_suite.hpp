@@ -3,6 +3,7 @@
 #define PCGRR_TEST_BELOS_SUITE_HPP
 
 #include <Teuchos_UnitTestHarness.hpp>
+#include <functional>
 
 #include "shim/objects.hpp"
 
@@ -11,8 +12,29 @@ constexpr const char* kOurs = "Pipelined CG RR";
 // A five-point system with jumping coefficients, on the map if one is given.
 Objects grid(int nx, int ny, int sides = 1, const RCP<const Map>& map = Teuchos::null);
 
+// Each solver takes this "Tuning" unless its list has one. The suite's option --tuning sets it.
+extern std::string defaultTuning;
+
 RCP<pcgrr::SolverManager> solverFor(const RCP<pcgrr::LinearProblem>& problem,
                                     ParameterList list = {}, const char* name = kOurs);
+
+class Wrapped : public Operator {
+ public:
+  explicit Wrapped(
+      const RCP<const Operator>& inner, std::function<void()> after = [] {})
+      : inner_(inner), after_(std::move(after)) {}
+  RCP<const Map> getDomainMap() const override { return inner_->getDomainMap(); }
+  RCP<const Map> getRangeMap() const override { return inner_->getRangeMap(); }
+  void apply(const MultiVector& x, MultiVector& y, Teuchos::ETransp mode, double alpha,
+             double beta) const override {
+    inner_->apply(x, y, mode, alpha, beta);
+    after_();
+  }
+
+ private:
+  RCP<const Operator> inner_;
+  std::function<void()> after_;
+};
 
 // The message of what `work` throws; empty if it does not.
 template <class Work>

@@ -12,6 +12,7 @@ static test_system whole;
 static share mine;
 static pcgrr_system *handle;
 static pcgrr_options options;
+static pcgrr_tuning tuning;
 static pcgrr_result result;
 static char message[PCGRR_MESSAGE_SIZE];
 
@@ -31,6 +32,7 @@ static void open_system(test_system system, MPI_Comm comm) {
   whole = system;
   mine = take_share(&whole, comm);
   options = pcgrr_default_options();
+  options.tuning = tuning;
   memset(&probe, 0, sizeof probe);
   assert_int_equal(pcgrr_system_create(comm, &handle, message), PCGRR_OK);
   assert_int_equal(pcgrr_system_set_matrix(handle, &mine.csr, message), PCGRR_OK);
@@ -113,7 +115,7 @@ TEST(each_further_iteration_has_one_overlapped_reduction) {
     const long hidden = 50 - (k % 2 ? 0 : result.replacements - early_replacements);
     assert_true(hidden >= 47);
     if (k >= 2) assert_int_equal(probe.calls_in_flight - calls_of_few, 2 * hidden);
-    if (k < 2 && mine.ranks > 1)
+    if (k < 2 && mine.ranks > 1 && tuning == PCGRR_TUNING_FULL)
       assert_true(many.sends_while_open - few.sends_while_open >= hidden);
   }
 }
@@ -158,6 +160,47 @@ TEST(the_preconditioner_follows_its_options) {
   assert_true(2 * result.iterations < with_the_old_one);
 }
 
+TEST(every_preconditioner_beats_jacobi_and_can_be_kept) {
+  converges();
+  const int64_t with_jacobi = result.iterations;
+  for (pcgrr_preconditioner kind = PCGRR_PRECONDITIONER_AMG; kind <= PCGRR_PRECONDITIONER_SGS;
+       ++kind) {
+    options.preconditioner = kind;
+    options.keep_preconditioner = false;
+    if (kind == PCGRR_PRECONDITIONER_AMG && !HAS_MUELU) {
+      assert_int_equal(solve_from_zero(), PCGRR_ERROR_ARGUMENT);
+      assert_mentions(result.message, "needs MueLu");
+      continue;
+    }
+    converges();
+    const int64_t fresh = result.iterations;
+    assert_true(result.setup_seconds > 0 && result.classical_iterations == 0);
+    assert_at_most(fresh, 0.7 * (double)with_jacobi);
+    /* CG does not see the scale of a preconditioner, as long as that is really the old one. */
+    scale_values(whole.values, whole.offsets[whole.n], 8);
+    assert_int_equal(pcgrr_system_set_values(handle, mine.csr.values, message), PCGRR_OK);
+    options.keep_preconditioner = true;
+    converges();
+    assert_true(result.setup_seconds == 0 && result.iterations == fresh);
+    options.keep_preconditioner = false;
+    converges();
+    assert_true(result.setup_seconds > 0);
+  }
+}
+
+TEST(a_list_overrides_the_defaults_of_a_preconditioner) {
+  options.preconditioner = PCGRR_PRECONDITIONER_CHEBYSHEV;
+  converges();
+  const int64_t by_default = result.iterations;
+  options.preconditioner_xml =
+      "<ParameterList><Parameter name='chebyshev: degree' type='int' value='9'/></ParameterList>";
+  converges();
+  assert_true(result.iterations < by_default);
+  options.preconditioner = PCGRR_PRECONDITIONER_SGS;
+  assert_int_equal(solve_from_zero(), PCGRR_ERROR_ARGUMENT);
+  assert_mentions(result.message, "chebyshev: degree");
+}
+
 static void expect_the_same_everywhere(pcgrr_error error, pcgrr_error expected, const char *text) {
   assert_int_equal(error, expected);
   assert_status(result, PCGRR_FAILED);
@@ -174,6 +217,7 @@ TEST(a_callback_that_fails_on_one_rank_fails_on_all) {
   use_callbacks();
   for (int variant = 0; variant < VARIANTS; ++variant) {
     options = variant_options(variant);
+    options.tuning = tuning;
     options.max_iterations = 4;
     probe.calls = probe.failing_call = 0;
     assert_int_equal(solve_from_zero(), PCGRR_OK);
@@ -301,6 +345,8 @@ int main(int argc, char **argv) {
                                      CASE(new_values_are_seen_at_every_tuning),
                                      CASE(every_tuning_takes_the_same_steps),
                                      CASE(the_preconditioner_follows_its_options),
+                                     CASE(every_preconditioner_beats_jacobi_and_can_be_kept),
+                                     CASE(a_list_overrides_the_defaults_of_a_preconditioner),
                                      CASE(a_callback_that_fails_on_one_rank_fails_on_all),
                                      CASE(an_allocation_that_fails_on_one_rank_fails_on_all),
                                      CASE(a_bad_argument_on_one_rank_is_named_on_all),
@@ -310,6 +356,7 @@ int main(int argc, char **argv) {
   const bool refused_before =
       pcgrr_solve_tpetra(MPI_COMM_WORLD, NULL, NULL, NULL, NULL, &result) == PCGRR_ERROR_RUNTIME &&
       strstr(result.message, "MPI_Init");
+  if (argc > 1) tuning = PCGRR_TUNING_DEVICE;
   MPI_Init(&argc, &argv);
   const int failures = cmocka_run_group_tests(tests, NULL, NULL);
   start(NULL);

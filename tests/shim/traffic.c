@@ -33,6 +33,7 @@ int MPI_Iallreduce(const void *in, void *out, int count, MPI_Datatype type, MPI_
 
 int MPI_Isend(const void *values, int count, MPI_Datatype type, int to, int tag, MPI_Comm comm,
               MPI_Request *request) {
+  seen.sends_on_world += comm == MPI_COMM_WORLD;
   seen.sends_while_open += seen.open > 0;
   return PMPI_Isend(values, count, type, to, tag, comm, request);
 }

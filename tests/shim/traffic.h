@@ -5,7 +5,7 @@
 typedef struct traffic {
   long blocking; /* reductions, broadcasts and barriers */
   long started, open;
-  long sends_while_open;
+  long sends_while_open, sends_on_world;
 } traffic;
 
 extern traffic seen;

@@ -11,7 +11,8 @@ extern "C" {
 typedef struct door_traits {
   int variants; /* how many of variant_options() to try; a slow door takes only the first */
   bool has_ilu;
-  int index_base; /* in its messages */
+  int index_base;       /* in its messages */
+  bool takes_operators; /* and not rows, so it does not look at entries unasked */
 } door_traits;
 
 door_traits door_open(int argc, char **argv);

@@ -1,0 +1,109 @@
+"""The structs and functions of the C headers."""
+
+import ctypes as c
+import functools
+from pathlib import Path
+from typing import Any
+
+MESSAGE_SIZE = 320
+OK, ERROR_ARGUMENT, ERROR_MEMORY, ERROR_MATRIX = 0, 1, 2, 5
+CONTINUE, STOP = 0, 1
+
+# The names of each enum's values, in order.
+CHOICES = {
+    "reference": ["rhs", "initial_residual", "preconditioned_initial_residual", "one"],
+    "method": ["p-cg-rr", "p-cg", "cg-cg", "cg"],
+    "criterion": ["calibrated", "published"],
+    "preconditioner": ["auto", "none", "jacobi", "ilu", "amg", "chebyshev", "sgs"],
+    "tuning": ["full", "tpetra product", "plain", "device"],
+}
+
+
+def _fields(*groups: tuple[Any, str]) -> list[tuple[str, Any]]:
+    return [(name, kind) for kind, names in groups for name in names.split()]
+
+
+class Result(c.Structure):
+    _fields_ = _fields(
+        (c.c_int, "status"), (c.c_int64, "iterations replacements classical_iterations"),
+        (c.c_double, "residual_norm relative_residual recursive_residual estimated_gap true_gap"),
+        (c.c_double, "reference_norm condition_estimate"), (c.c_char * MESSAGE_SIZE, "message"),
+        (c.c_double, "setup_seconds"), (c.c_double * 15, "reserved"))
+
+
+Monitor = c.CFUNCTYPE(c.c_int, c.c_void_p, c.c_int64, c.c_int, c.POINTER(Result))
+Apply = c.CFUNCTYPE(c.c_int, c.c_void_p, c.c_void_p, c.c_void_p)
+
+
+class Options(c.Structure):
+    _fields_ = _fields(
+        (c.c_size_t, "size"), (c.c_double, "tolerance absolute_tolerance"), (c.c_int64, "max_iterations"),
+        (c.c_int, "reference method criterion"), (c.c_double, "tau"),
+        (c.c_bool, "estimate_condition track_true_residual allow_indefinite"), (Monitor, "monitor"),
+        (c.c_void_p, "monitor_context"), (c.c_int, "preconditioner ilu_level"), (c.c_double, "ilu_shift"),
+        (c.c_bool, "keep_preconditioner check_symmetry"), (c.c_int, "tuning"), (c.c_double, "reserved"),
+        (c.c_int, "block_size dimensions"), (c.c_void_p, "coordinates"), (c.c_char_p, "preconditioner_xml"))
+
+
+class Csr(c.Structure):
+    _fields_ = _fields((c.c_int64, "rows"), (c.c_void_p, "row_offsets columns values"), (c.c_int, "index_base"))
+
+
+class Array(c.Structure):
+    _fields_ = _fields((c.c_void_p, "values"), (c.c_int64, "rows stride"), (c.c_int, "columns"))
+
+
+class Operator(c.Structure):
+    """Its first fields; `size` tells the library how many."""
+
+    _fields_ = _fields((c.c_size_t, "size"), (c.c_void_p, "context"), (Apply, "apply"), (c.c_void_p, "diagonal"))
+
+
+def _load(name: str) -> c.CDLL:
+    package = Path(__file__).resolve().parent
+    return c.CDLL(str(package / (package / "libraries.txt").read_text().strip() / f"lib{name}.so.0"))
+
+
+@functools.cache
+def core() -> c.CDLL:
+    library = _load("pcgrr")
+    library.pcgrr_status_name.restype = library.pcgrr_version.restype = c.c_char_p
+    library.pcgrr_serial_backend.restype = library.pcgrr_serial_matrix_operator.restype = c.POINTER(c.c_char)
+    library.pcgrr_solver_column.restype = c.POINTER(Result)
+    return library
+
+
+@functools.cache
+def tpetra() -> c.CDLL:
+    try:
+        library = _load("pcgrr_tpetra")
+    except OSError as error:
+        raise RuntimeError("comm needs a pcgrr that was built with Trilinos: install it with CMake, or with "
+                           f"PCGRR_WITH_TRILINOS=ON pip install ({error})") from error
+    library.pcgrr_system_column.restype = c.POINTER(Result)
+    return library
+
+
+def check(error: int, message: bytes) -> None:
+    if error != OK:
+        kind = {ERROR_ARGUMENT: ValueError, ERROR_MATRIX: ValueError, ERROR_MEMORY: MemoryError}.get(error, RuntimeError)
+        raise kind(message.decode(errors="replace"))
+
+
+def call(function: Any, *arguments: Any) -> None:
+    """For a function whose last argument takes a message."""
+    message = c.create_string_buffer(MESSAGE_SIZE)
+    error = function(*arguments, message)
+    check(error, message.value)
+
+
+def options(**settings: Any) -> Options:
+    """The defaults, but for the settings that are not None."""
+    made = Options()
+    core().pcgrr_options_init(c.byref(made), c.c_size_t(c.sizeof(made)))
+    for name, value in settings.items():
+        if value is not None and name in CHOICES and value not in CHOICES[name]:
+            raise ValueError(f"{name} is {value!r}; it must be one of {', '.join(CHOICES[name])}")
+        if value is not None:
+            setattr(made, name, CHOICES[name].index(value) if name in CHOICES else value)
+    return made

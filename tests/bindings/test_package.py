@@ -1,0 +1,138 @@
+"""The Python package. The class Ranks runs under mpiexec."""
+
+import os
+import signal
+import sys
+import threading
+import unittest
+
+try:
+    import numpy as np
+    import scipy.sparse as sparse
+    from scipy.sparse.linalg import LinearOperator, aslinearoperator
+    if "Ranks" in sys.argv:
+        from mpi4py import MPI
+except ImportError as error:
+    print("skipped:", error)
+    raise SystemExit(77)
+
+import pcgrr
+
+
+def poisson(side):
+    line = sparse.diags([-1.0, 2.0, -1.0], [-1, 0, 1], shape=(side, side))
+    return sparse.kronsum(line, line).tocsr()
+
+
+A = poisson(12)
+B = np.arange(144.0) % 7 - 2
+
+
+def residual(x, b=B, matrix=A):
+    return np.linalg.norm(b - matrix @ x) / np.linalg.norm(b)
+
+
+class Cg(unittest.TestCase):
+    def test_every_kind_of_matrix(self):
+        kinds = [A.asformat(name) for name in ("csr", "csc", "coo", "bsr", "dia", "lil", "dok")]
+        kinds += [sparse.csr_array(A), A.astype(np.int8), A.astype(np.float32), A.toarray(), A.todense(), A.toarray().tolist(),
+                  np.asfortranarray(A.toarray()).astype(np.longdouble), aslinearoperator(A)]
+        for matrix in kinds:
+            for M in (None, sparse.diags(1 / A.diagonal()), sparse.eye(144) - A / 9, np.eye(144), aslinearoperator(sparse.eye(144))):
+                x, info = pcgrr.cg(matrix, B, rtol=1e-10, M=M)
+                self.assertEqual((info, x.shape, x.dtype), (0, (144,), np.float64))
+                self.assertLessEqual(residual(x), 1e-10)
+
+    def test_every_kind_of_vector_stays_as_it_was(self):
+        messy = sparse.csr_matrix((np.array([1.0, 1, 2, 3, 1]), np.array([1, 0, 0, 1, 0]), np.array([0, 3, 5])))
+        x, _ = pcgrr.cg(messy, [4, 4])
+        self.assertTrue(np.allclose(x, 1) and list(messy.indices) == [1, 0, 0, 1, 0])
+        for b in (B, B[:, None], B.astype(np.int16), B.astype(">f4"), np.repeat(B, 3)[::3], B[::-1].copy()[::-1], list(B)):
+            x0 = np.ones(144)
+            x0.flags.writeable = False
+            x, info = pcgrr.cg(A, b, x0)
+            self.assertTrue(info == 0 and residual(x) <= 1e-5 and np.array_equal(np.ravel(b), B) and np.all(x0 == 1))
+
+    def test_scipys_conventions(self):
+        self.assertEqual(pcgrr.cg(A, B, maxiter=3)[1], 3)
+        self.assertGreater(pcgrr.cg(A, B, rtol=1e-30)[1], 0)
+        self.assertLess(pcgrr.cg(A, B * np.nan)[1], 0)
+        self.assertEqual(pcgrr.cg(-A, B)[1], 0)
+        self.assertEqual(pcgrr.cg(A, B, "Mb", M=sparse.eye(144) / 4)[1], 0)
+        self.assertFalse(pcgrr.cg(A, 0 * B, B)[0].any())
+        self.assertEqual(pcgrr.cg(np.zeros((0, 0)), [])[0].shape, (0,))
+        self.assertTrue(1e-3 < np.linalg.norm(B - A @ pcgrr.cg(A, B, rtol=0, atol=0.1)[0]) <= 0.1)
+        seen = []
+        x, _ = pcgrr.cg(A, B, callback=lambda xk: seen.append(xk) or True)
+        self.assertTrue(np.array_equal(seen[-1], x) and len(seen) > 10 and residual(seen[0]) > 0.1)
+        self.assertEqual([pcgrr.cg(A, B, maxiter=len(seen) - k)[1] == 0 for k in (0, 1)], [True, False])
+
+    def test_bad_input_is_named(self):
+        for kind, words, call in (
+                (TypeError, "A is complex", lambda: pcgrr.cg(A * 1j, B)), (TypeError, "b is complex", lambda: pcgrr.cg(A, B * 1j)),
+                (TypeError, "M is complex", lambda: pcgrr.cg(A, B, M=aslinearoperator(A * 1j))),
+                (ValueError, "square", lambda: pcgrr.cg(A[:5], B[:5])), (ValueError, "b has the shape", lambda: pcgrr.cg(A, B[1:])),
+                (ValueError, "x0 has", lambda: pcgrr.cg(A, B, B[1:])), (ValueError, "tolerance", lambda: pcgrr.cg(A, B, rtol=-1)),
+                (ValueError, "only one triangle, the upper", lambda: pcgrr.cg(sparse.triu(A), B)),
+                (ValueError, "give comm", lambda: pcgrr.solve(A, B, preconditioner="amg")),
+                (ValueError, "p-cg-rr", lambda: pcgrr.solve(A, B, method="gmres"))):
+            self.assertRaisesRegex(kind, words, call)
+
+    def test_an_exception_comes_back_as_itself(self):
+        mine = LookupError("mine")
+
+        def fail(x):
+            raise mine
+
+        failing = LinearOperator(A.shape, fail, dtype=float)
+        for call in (lambda: pcgrr.cg(failing, B), lambda: pcgrr.cg(A, B, M=failing), lambda: pcgrr.cg(A, B, callback=fail)):
+            with self.assertRaises(LookupError) as caught:
+                call()
+            self.assertIs(caught.exception, mine)
+
+    def test_ctrl_c_ends_a_solve(self):
+        line = sparse.diags([-1.0, 2.0, -1.0], [-1, 0, 1], shape=(400000, 400000), format="csr")
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        for matrix in (line, aslinearoperator(line)):  # either would take minutes
+            threading.Timer(0.5, os.kill, (os.getpid(), signal.SIGINT)).start()
+            self.assertRaises(KeyboardInterrupt, pcgrr.cg, matrix, np.ones(400000))
+            self.assertIs(signal.getsignal(signal.SIGINT), signal.default_int_handler)
+
+    def test_solve_gives_the_full_result(self):
+        b = np.column_stack([B, 0 * B, B ** 2])
+        x, result = pcgrr.solve(A, b, tolerance=1e-12, estimate_condition=True)
+        self.assertTrue(result.converged and residual(x, b) <= 1e-12 and 50 < result.condition_estimate < 70)
+        self.assertEqual([column.iterations > 0 for column in result.columns], [True, False, True])
+        _, result = pcgrr.solve(A, B, monitor=lambda iteration, results: results[0].iterations == 4)
+        self.assertEqual((result.status, result.iterations), ("stopped", 4))
+
+
+class Ranks(unittest.TestCase):
+    def setUp(self):
+        self.comm = MPI.COMM_WORLD
+        self.mine = slice(144 * self.comm.rank // self.comm.size, 144 * (self.comm.rank + 1) // self.comm.size)
+
+    def solve(self, matrix=A, **options):
+        x, result = pcgrr.solve(matrix[self.mine], B[self.mine], comm=self.comm, **options)
+        self.assertTrue(result.converged and residual(np.concatenate(self.comm.allgather(x))) <= 1e-8)
+
+    def test_every_preconditioner(self):
+        for name in ("none", "jacobi", "ilu", "chebyshev", "sgs"):
+            self.solve(preconditioner=name)
+        self.solve(M=sparse.eye(self.mine.stop - self.mine.start))
+        if os.environ.get("HAS_MUELU"):
+            self.solve(preconditioner="amg", coordinates=np.random.rand(72 // self.comm.size, 2))
+
+    def test_an_operator_may_communicate(self):
+        rows = self.mine.stop - self.mine.start
+        own = LinearOperator((rows, rows), lambda x: A[self.mine] @ np.concatenate(self.comm.allgather(x)), dtype=float)
+        x, _ = pcgrr.solve(own, B[self.mine], comm=self.comm)
+        self.assertLessEqual(residual(np.concatenate(self.comm.allgather(x))), 1e-8)
+
+    def test_bad_input_on_one_rank_is_named_on_all(self):
+        self.assertRaisesRegex(TypeError, "A is complex", self.solve, A * 1j if self.comm.rank == 0 else A)
+        self.assertRaisesRegex(ValueError, "only one triangle", self.solve, sparse.tril(A, format="csr"))
+
+
+if __name__ == "__main__":
+    unittest.main()

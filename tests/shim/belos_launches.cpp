@@ -1,0 +1,52 @@
+// What the device tier asks of Kokkos, counted through its profiling hooks.
+#include "shim/belos_suite.hpp"
+
+namespace {
+
+struct Launches {
+  int loops, reductions, vectorCopies;
+} counted;
+
+TEUCHOS_UNIT_TEST(DeviceTier, TakesOneLaunchForAnIteration) {
+  namespace tools = Kokkos::Tools::Experimental;
+  for (const int sides : {1, 5}) {
+    // On one rank, as Tpetra's halo exchange has launches of its own.
+    const Objects objects =
+        grid(70, 69, sides, rcp(new Map(4830, 0, rcp(new Teuchos::MpiComm<int>(MPI_COMM_SELF)))));
+    const auto solver =
+        solverFor(objects.problem(ifpack2(objects.matrix, "RELAXATION")),
+                  ParameterList().set("Tuning", "device").set("Convergence Tolerance", 1e-11));
+    solver->solve();  // clears its new vectors
+    objects.x->putScalar(0);
+    counted = {};
+    tools::set_begin_parallel_for_callback(
+        [](const char*, uint32_t, uint64_t*) { ++counted.loops; });
+    tools::set_begin_parallel_reduce_callback(
+        [](const char*, uint32_t, uint64_t*) { ++counted.reductions; });
+    tools::set_begin_deep_copy_callback(
+        [](Kokkos_Profiling_SpaceHandle, const char*, const void*, Kokkos_Profiling_SpaceHandle,
+           const char*, const void*, uint64_t bytes) { counted.vectorCopies += bytes >= 4830; });
+    const Belos::ReturnType status = solver->solve();
+    tools::set_callbacks({});
+    const double iterations = solver->getNumIters();
+    std::cout << (counted.loops + counted.reductions) / iterations << " launches and "
+              << counted.reductions / iterations << " reductions an iteration\n";
+    CHECK(status == Belos::Converged && objects.residual() <= 1e-11 && iterations > 300);
+    CHECK_THAT(counted.reductions, >=, iterations);
+    CHECK_THAT(counted.loops + counted.reductions, <=, 2.6 * iterations);
+    CHECK_THAT(counted.reductions, <=, 1.15 * iterations);
+    CHECK_EQUAL(counted.vectorCopies, 0);
+  }
+}
+
+TEUCHOS_UNIT_TEST(DeviceTier, TakesMoreColumnsThanOneLaunchHolds) {
+  Objects objects = grid(12, 11);
+  objects.b = rcp(new MultiVector(objects.b->getMap(), 37));
+  objects.x = rcp(new MultiVector(objects.b->getMap(), 37));
+  objects.b->randomize();
+  CHECK_SOLVES(solverFor(objects.problem(ifpack2(objects.matrix, "RELAXATION")),
+                         ParameterList().set("Tuning", "device")),
+               objects);
+}
+
+}  // namespace
