@@ -13,7 +13,7 @@ using Pieces = std::vector<RCP<MultiVector>>;
 
 // A Door has the types MV and OP, and three static functions:
 //   void addPieces(const MV&, Pieces&)                 the Tpetra vectors that it consists of
-//   RCP<MV> wrap(MultiVector&, const MV& like)         for a vector of one piece, without a copy
+//   RCP<MV> wrap(MultiVector&, const MV& like)         without a copy; null if `like` has blocks
 //   const Operator* unwrap(const OP*)                  null unless applying the two is the same
 template <class Door>
 class Bridge {
@@ -23,7 +23,7 @@ class Bridge {
 
   explicit Bridge(const Problem& problem)
       : problem_(problem), model_(piecesOf(*problem.getRHS())), map_(model_[0]->getMap()) {
-    if (model_.size() == 1) return;
+    if (!Door::wrap(*model_[0], *problem.getRHS()).is_null()) return;
     size_t rows = 0;
     for (const auto& piece : model_) rows += piece->getLocalLength();
     map_ = Teuchos::rcp(new Map(Teuchos::OrdinalTraits<Tpetra::global_size_t>::invalid(), rows, 0,
@@ -41,7 +41,7 @@ class Bridge {
   // The vector's own piece, or a copy of all its pieces end to end.
   RCP<MultiVector> flat(const MV& vector, bool copies = false) const {
     const Pieces pieces = piecesOf(vector);
-    if (model_.size() == 1)
+    if (in_.is_null())
       return copies ? Teuchos::rcp(new MultiVector(*pieces[0], Teuchos::Copy)) : pieces[0];
     const auto whole = Teuchos::rcp(new MultiVector(map_, pieces[0]->getNumVectors()));
     transfer(*whole, vector, false);
@@ -93,7 +93,7 @@ class Bridge {
   Apply through(void (Problem::*apply)(const MV&, MV&) const) const {
     return [this, apply](const MultiVector& x, MultiVector& y) {
       auto& from = const_cast<MultiVector&>(x);
-      if (model_.size() == 1)
+      if (in_.is_null())
         return (problem_.*apply)(*Door::wrap(from, *problem_.getRHS()),
                                  *Door::wrap(y, *problem_.getRHS()));
       store(from, *in_);
@@ -115,7 +115,7 @@ class Bridge {
   const Problem& problem_;
   Pieces model_;
   RCP<const Map> map_;
-  RCP<MV> in_, out_;
+  RCP<MV> in_, out_;  // only for vectors with blocks
 };
 
 }  // namespace shim

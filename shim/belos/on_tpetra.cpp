@@ -14,7 +14,9 @@ struct TpetraDoor {
   static void addPieces(const MV& vector, Pieces& pieces) {
     pieces.push_back(Teuchos::rcpFromRef(const_cast<MV&>(vector)));
   }
-  static MV* wrap(MultiVector& vector, const MV& /*like*/) { return &vector; }
+  static RCP<MV> wrap(MultiVector& vector, const MV& /*like*/) {
+    return Teuchos::rcpFromRef(vector);
+  }
   static const Operator* unwrap(const OP* op) { return op; }
 };
 

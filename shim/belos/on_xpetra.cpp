@@ -30,7 +30,9 @@ struct XpetraDoor {
     pieces.push_back(wrapper->getTpetra_MultiVector());
   }
 
-  static RCP<MV> wrap(MultiVector& vector, const MV& /*like*/) {
+  static RCP<MV> wrap(MultiVector& vector, const MV& like) {
+    if (dynamic_cast<const Our<Xpetra::BlockedMultiVector>*>(&like) != nullptr)
+      return Teuchos::null;
     return Teuchos::rcp(new Our<Xpetra::TpetraMultiVector>(Teuchos::rcpFromRef(vector)));
   }
 

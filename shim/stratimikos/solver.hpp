@@ -31,6 +31,8 @@ struct ThyraDoor {
   }
 
   static RCP<MV> wrap(MultiVector& vector, const MV& like) {
+    if (dynamic_cast<const Thyra::ProductMultiVectorBase<double>*>(&like) != nullptr)
+      return Teuchos::null;
     return Thyra::createMultiVector(Teuchos::rcpFromRef(vector), like.range(), like.domain());
   }
 
@@ -39,6 +41,17 @@ struct ThyraDoor {
         exactly<Thyra::TpetraLinearOp<double, LocalOrdinal, GlobalOrdinal, Node>>(op);
     return wrapper != nullptr ? wrapper->getConstTpetraOperator().get() : nullptr;
   }
+};
+
+// Stratimikos has no scaling for an absolute tolerance, and would refuse one.
+struct ThyraManager : Manager<ThyraDoor> {
+  void setParameters(const RCP<ParameterList>& given) override {
+    Manager::setParameters(given);
+    if (isAbsolute)
+      Manager::setParameters(
+          Teuchos::parameterList(ParameterList().set("Implicit Residual Scaling", "None")));
+  }
+  bool isAbsolute = false;
 };
 
 class ThyraSolver : public Thyra::BelosLinearOpWithSolve<double> {
@@ -50,6 +63,7 @@ class ThyraSolver : public Thyra::BelosLinearOpWithSolve<double> {
                const RCP<const Thyra::PreconditionerBase<double>>& preconditioner,
                const Source& approximation, const ParameterList& given,
                Thyra::ESupportSolveUse use) {
+    manager_->isAbsolute = false;
     manager_->list = validParameters();
     manager_->setParameters(Teuchos::parameterList(given));
     list_ = manager_->list;
@@ -82,6 +96,15 @@ class ThyraSolver : public Thyra::BelosLinearOpWithSolve<double> {
     // One solve's criteria must not stay for the next.
     manager_->list = list_;
     manager_->setUserConvStatusTest(Teuchos::null);
+    Thyra::SolveCriteria<double> asked;
+    if (criteria.get() != nullptr) asked = *criteria;
+    manager_->isAbsolute =
+        asked.solveMeasureType(Thyra::SOLVE_MEASURE_NORM_RESIDUAL, Thyra::SOLVE_MEASURE_ONE) &&
+        asked.numeratorReductionFunc.is_null();
+    if (manager_->isAbsolute) {
+      asked.solveMeasureType.denominator = Thyra::SOLVE_MEASURE_NORM_RHS;
+      criteria = Teuchos::constPtr(asked);
+    }
     // To CG the side is all one, but a left preconditioner makes Stratimikos ignore the asked
     // measure.
     const bool movesRight = criteria.get() != nullptr && right_.is_null();
@@ -95,7 +118,7 @@ class ThyraSolver : public Thyra::BelosLinearOpWithSolve<double> {
   }
 
  private:
-  RCP<Manager<ThyraDoor>> manager_ = Teuchos::rcp(new Manager<ThyraDoor>);
+  RCP<ThyraManager> manager_ = Teuchos::rcp(new ThyraManager);
   RCP<const ParameterList> list_;
   RCP<const ThyraDoor::OP> left_, right_;
 };

@@ -184,7 +184,7 @@ TEUCHOS_UNIT_TEST(Handles, GiveTpetraObjectsToC) {
 
 TEUCHOS_UNIT_TEST(Threads, GiveTheSameBitsOnEveryRun) {
   const Objects objects = grid(130, 120);
-  const auto list = ParameterList().set("Maximum Iterations", 40);
+  const auto list = ParameterList().set("Maximum Iterations", 40).set("Tuning", "full");
   solverFor(objects.problem(), list)->solve();
   MultiVector first(*objects.x, Teuchos::Copy);
   for (const char* tuning : {"full", "plain", "device"}) {

@@ -129,7 +129,7 @@ def draw_for_readme(runner: Runner, picture: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--command", required=True, help="the pcgrr command")
-    parser.add_argument("--matrices", type=Path, default=ROOT.parent / "shared/matrices", help="the folder of NAME.mtx.gz")
+    parser.add_argument("--matrices", type=Path, required=True, help="the folder of NAME.mtx.gz")
     parser.add_argument("--output", type=Path, default=ROOT / "docs/results", help="the folder to write to")
     given = parser.parse_args()
     given.output.mkdir(parents=True, exist_ok=True)

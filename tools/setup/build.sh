@@ -5,7 +5,7 @@
 source "$(dirname "${BASH_SOURCE[0]}")/common.sh"
 
 install_build_packages() {
-  install_packages g++ cmake ninja-build pkg-config zlib1g-dev libblas-dev liblapack-dev \
+  install_packages g++ gfortran cmake ninja-build pkg-config zlib1g-dev libblas-dev liblapack-dev \
     libopenmpi-dev openmpi-bin trilinos-all-dev "$@"
 }
 

@@ -1,0 +1,28 @@
+# The examples in the folder RELEASE, on the installed pcgrr.
+cmake_minimum_required(VERSION 3.21)
+project(released LANGUAGES C CXX)
+find_package(pcgrr 0.1 REQUIRED)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY bin)
+
+file(GLOB examples ${RELEASE}/examples/*.c ${RELEASE}/examples/*.cpp)
+foreach(example ${examples})
+  get_filename_component(name ${example} NAME_WE)
+  set(library pcgrr::tpetra)
+  if(example MATCHES "cpp$")
+    set(library pcgrr::${name})
+  endif()
+  if(NOT TARGET ${library})
+    continue()
+  endif()
+  add_executable(${name} ${example})
+  target_include_directories(${name} BEFORE PRIVATE ${RELEASE}/include)
+  target_link_libraries(${name} PRIVATE ${library} m)
+
+  # An example that has not changed is built with today's headers anyway.
+  file(RELATIVE_PATH path ${RELEASE} ${example})
+  execute_process(COMMAND ${CMAKE_COMMAND} -E compare_files ${example} ${CMAKE_SOURCE_DIR}/../../../${path} RESULT_VARIABLE differs)
+  if(differs)
+    add_executable(${name}_recompiled ${example})
+    target_link_libraries(${name}_recompiled PRIVATE ${library} m)
+  endif()
+endforeach()
