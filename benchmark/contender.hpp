@@ -7,7 +7,6 @@
 #include <string>
 #include <vector>
 
-// This rank's rows, with global columns from 0, and right-hand sides one after the other.
 // What a solver has to work with at each sample.
 enum class Mode {
   kNew,       // nothing
@@ -15,6 +14,7 @@ enum class Mode {
   kNewValues  // the same, but the matrix has new values
 };
 
+// This rank's rows, with global columns from 0, and right-hand sides one after the other.
 struct System {
   int64_t order = 0, firstRow = 0;
   std::vector<int64_t> offsets{0}, columns;

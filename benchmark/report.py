@@ -5,31 +5,20 @@ import subprocess
 from pathlib import Path
 from typing import Iterable
 
+import mesh_report
 import model
-from results import OURS, Race, Sample, of_part
+from results import BELOS, OURS, Race, Sample, of_part
+from layout import figure, judged, table, timing
 
-BELOS, PIPECGRR = "Belos CG", "PETSc pipecgrr"
+PIPECGRR = "PETSc pipecgrr"
 # Against Belos CG, the fastest other peer and pipecgrr.
 TARGETS = {("large", 0): (1.4, 1.1, 2.1), ("small", 0): (2.5, 1.5, 3.0), ("small", 20): (3.6, 1.5, 2.3), ("small", 100): (3.3, 1.0, 1.4)}
-# Read and written by the fused pass and the product; the packed matrix adds 8.5 bytes an entry or more.
+# Read and written by the fused pass and the product. The packed Poisson matrix stays in the cache, as its slices are alike.
 DOUBLES_PER_ROW = {"none": 15, "jacobi": 17}
 PAPERS_CORES, MOST_CORES = 240, 100000
 NOT_FINITE = 1e300  # the racing program's stand-in, as JSON has no infinity
 
 Curves = dict[str, list[tuple[float, float]]]
-
-
-def table(title: str, note: str, header: list[str], rows: Iterable[list[str]]) -> list[str]:
-    body = ["| " + " | ".join(row) + " |" for row in rows]
-    return [f"## {title}", "", note, "", "| " + " | ".join(header) + " |", "|" + "---|" * len(header), *body, ""] if body else []
-
-
-def figure(value: float) -> str:
-    return f"{value:.0f}" if value >= 100 else f"{value:#.3g}"
-
-
-def timing(sample: Sample, value: float) -> str:
-    return figure(value) + (f" ±{100 * sample.spread:.0f}%" if len(sample.seconds) > 1 else "")
 
 
 def iteration_goals(races: list[Race]) -> Iterable[tuple[Race, int, dict[str, Sample]]]:
@@ -44,7 +33,7 @@ def ratio_rows(races: list[Race]) -> Iterable[list[str]]:
         cells = []
         for peer, target in zip((goal[BELOS], other, goal.get(PIPECGRR)), TARGETS[race.part, latency]):
             ratio = peer.per_iteration / goal[OURS].per_iteration if peer else 0
-            cells.append(f"{ratio:.2f} ({target}{'' if ratio >= target else ', **missed**'})" if peer else "")
+            cells.append(judged(f"{ratio:.2f}", target, ratio >= target) if peer else "")
         yield [race.label, str(latency), *cells, other.solver]
 
 
@@ -72,7 +61,7 @@ def solve_columns(races: list[Race], target: float) -> dict[str, dict[str, str]]
 def traffic_rows(races: list[Race]) -> Iterable[list[str]]:
     for race in of_part(races, "large") + of_part(races, "growth"):
         ours = race.goal(race.counted)[OURS]
-        moved = 8 * DOUBLES_PER_ROW[race.preconditioner] * race.rows + 8.5 * race.entries
+        moved = 8 * DOUBLES_PER_ROW[race.preconditioner] * race.rows
         yield [race.label, f"{race.rows:,}", str(ours.iterations), timing(ours, 1e9 * ours.per_iteration / race.rows),
                figure(ours.peak_bytes / race.rows), figure(moved / ours.per_iteration / 1e9), figure(race.bandwidth / 1e9)]
 
@@ -82,7 +71,7 @@ def many_rhs_rows(races: list[Race]) -> Iterable[list[str]]:
         together, apart = (race.goal(race.counted)[f"{OURS} {way}"] for way in ("together", "apart"))
         ratio = together.median / apart.median
         yield [race.label, timing(together, 1e3 * together.median), timing(apart, 1e3 * apart.median),
-               f"{ratio:.2f} (0.6{'' if ratio <= 0.6 else ', **missed**'})"]
+               judged(f"{ratio:.2f}", 0.6, ratio <= 0.6)]
 
 
 def thread_rows(races: list[Race]) -> Iterable[list[str]]:
@@ -139,16 +128,15 @@ def write(races: list[Race], launcher: str, folder: Path) -> None:
     solves = [race for part in ("small", "large-solve", "others") for race in of_part(races, part)]
     per_iteration = {f"{race.label}, {latency} µs": {name: timing(s, 1e6 * s.per_iteration) for name, s in goal.items()}
                      for race, latency, goal in iteration_goals(races)}
-    memory = {race.label: {name: figure(s.peak_bytes / 1e6) for name, s in race.goal(race.counted).items()} for race in of_part(races, "large")}
     page = ["# Measured speed", "",
-            f"Written by `tools/benchmark/run` on {processor()}, with `{launcher}`. Times are medians, with their spread",
+            f"Written by `benchmark/run` on {processor()}, with `{launcher}`. Times are medians, with their spread",
             "where a run was repeated. [Speed](../speed.md) gives the method. Added latency is simulated.", "",
-            *table("Against the targets", "The peer's time for an iteration over pcgrr's, and the target.",
+            *mesh_report.sections(races),
+            *table("Poisson on a grid", "The peer's time for an iteration over pcgrr's, and the target.",
                    ["system", "added µs", BELOS, "fastest other peer", PIPECGRR, "that other peer"], ratio_rows(races)),
             *by_solver("Time for an iteration", "Microseconds.", per_iteration)]
     for target in (1e-8, 1e-12):
         page += by_solver(f"Time to a true residual of {target:g}", "Milliseconds, or the residual at which a solver ended.", solve_columns(solves, target))
-    page += by_solver("Peak memory", "Megabytes that a solve adds, over all ranks.", memory)
     page += table("Growth and memory traffic", "pcgrr alone. Traffic is counted from the kernels' loads and stores; the bandwidth is that of y += a x.",
                   ["system", "unknowns", "iterations", "ns a row and iteration", "bytes a row", "GB/s moved", "GB/s measured"], traffic_rows(races))
     page += table("Eight right-hand sides", "Milliseconds for the same iterations.", ["system", "together", "apart", "ratio (target)"], many_rhs_rows(races))

@@ -3,7 +3,7 @@
 import statistics
 from dataclasses import dataclass
 
-OURS = "pcgrr"
+OURS, BELOS = "pcgrr", "Belos CG"
 
 
 @dataclass
@@ -11,15 +11,17 @@ class Sample:
     """One solver on one goal."""
 
     solver: str
-    variant: str
     target: float  # a residual if below 1, and else a number of iterations
-    latency: float  # microseconds
     iterations: int
     residual: float
-    blocking: int
-    nonblocking: int
-    peak_bytes: float
     seconds: list[float]
+    variant: str = ""
+    latency: float = 0  # microseconds
+    applications: int = 0  # of a multigrid preconditioner
+    classical: int = 0
+    blocking: int = 0
+    nonblocking: int = 0
+    peak_bytes: float = 0
 
     @property
     def median(self) -> float:
@@ -46,6 +48,7 @@ class Race:
     part: str
     system: str
     preconditioner: str
+    mode: str
     ranks: int
     rows: int
     entries: int

@@ -133,13 +133,18 @@ TEST(the_public_product_has_the_bits_of_a_csr_loop) {
   assert_true(polls > 0);
 }
 
-static size_t stored_values(const pcgrr_packed *packed) {
-  size_t steps = 0;
-  for (size_t k = 0; k < packed->sliced.count; ++k)
-    if (packed->sliced.slices[k].first_step == steps) steps += packed->sliced.slices[k].steps;
+static size_t stored_bytes(const pcgrr_packed *packed) {
+  size_t steps = 0, indices = 0, bytes = packed->rest.count * sizeof(pcgrr_entry);
+  for (size_t k = 0; k < packed->sliced.count; ++k) {
+    const pcgrr_slice slice = packed->sliced.slices[k];
+    if (slice.first_step == steps) steps += slice.steps;
+    if (slice.first_index == indices)
+      indices += (size_t)slice.steps * (slice.layout == LAYOUT_GATHER ? SLICE_ROWS : 1);
+  }
   for (size_t k = 0; k < packed->bundled.count; ++k)
-    steps += (size_t)packed->bundled.bundles[k].steps;
-  return steps * SLICE_ROWS + packed->rest.count;
+    bytes += (size_t)packed->bundled.bundles[k].steps * SLICE_ROWS *
+             (packed->bundled.is_narrow ? 10 : 12);
+  return bytes + 8 * steps * SLICE_ROWS + 4 * indices;
 }
 
 TEST(each_pattern_gets_its_form_and_padding_never_multiplies_its_size) {
@@ -152,8 +157,8 @@ TEST(each_pattern_gets_its_form_and_padding_never_multiplies_its_size) {
     if (kind != BLOCKED)
       assert_int_equal(packed.sliced.count > 0, kind == BANDED || kind == STYLES);
     if (kind == SCATTERED) assert_false(packed.bundled.is_narrow);
-    assert_at_most(stored_values(&packed),
-                   (kind < STYLES ? 1.5 : 0.05) * (double)pcgrr_entry_count(&a.rows));
+    const double in_csr = 12.0 * (double)pcgrr_entry_count(&a.rows);
+    assert_at_most(stored_bytes(&packed), (kind < STYLES ? 1.5 : 0.05) * in_csr);
     pcgrr_packed_free(&packed);
     free_local(&a);
   }
