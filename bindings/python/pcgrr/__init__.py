@@ -105,7 +105,8 @@ def solve(A: Any, b: ArrayLike, x0: Optional[ArrayLike] = None, *, comm: Any = N
             nodes.append(_operands.reals(coordinates, "coordinates"))
             _attach(nodes[0], made, block_size)
         if monitor is not None:
-            made.callback = lambda iteration, _, results: monitor(iteration, [_result(each) for each in results])
+            given = monitor
+            made.callback = lambda iteration, _, results: given(iteration, [_result(each) for each in results])
         return made
 
     problem = make() if comm is None else _tpetra.together(comm, make)

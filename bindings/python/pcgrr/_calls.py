@@ -57,7 +57,7 @@ class Calls:
     def monitor(self, problem: Problem, snapshot: Callable[[], Reals]) -> Any:
         """There is always one, as Python looks for signals only while it runs."""
         def observe(_: Any, iteration: int, count: int, results: Any) -> int:
-            callback = problem.callback
+            callback: Any = problem.callback
             stops = callback is not None and not self.raised and self._run(lambda: bool(callback(iteration, snapshot, results[:count])))
             return _api.STOP if stops or self.raised else _api.CONTINUE
 

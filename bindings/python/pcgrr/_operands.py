@@ -32,7 +32,8 @@ def columns(values: Any, name: str, rows: int, count: Optional[int] = None) -> R
 
 
 def view(address: int, count: int) -> Reals:
-    return np.frombuffer((ctypes.c_double * count).from_address(address), dtype=np.float64) if count else np.empty(0)
+    memory: Any = (ctypes.c_double * count).from_address(address or 0)
+    return np.frombuffer(memory, dtype=np.float64) if count else np.empty(0)
 
 
 @dataclass
