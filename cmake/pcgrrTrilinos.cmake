@@ -43,7 +43,10 @@ function(pcgrr_import_fortran_mpi)
   find_package(MPI QUIET COMPONENTS Fortran)
   if(MPI_Fortran_HAVE_F08_MODULE AND NOT TARGET pcgrr::mpi_fortran)
     add_library(pcgrr::mpi_fortran INTERFACE IMPORTED)
-    target_link_libraries(pcgrr::mpi_fortran INTERFACE MPI::MPI_Fortran)
+    # FindMPI would give the Fortran compiler's options to a target's C files too.
+    target_compile_options(pcgrr::mpi_fortran INTERFACE "$<$<COMPILE_LANGUAGE:Fortran>:${MPI_Fortran_COMPILE_OPTIONS}>")
+    target_include_directories(pcgrr::mpi_fortran INTERFACE $<TARGET_PROPERTY:MPI::MPI_Fortran,INTERFACE_INCLUDE_DIRECTORIES>)
+    target_link_libraries(pcgrr::mpi_fortran INTERFACE $<LINK_ONLY:MPI::MPI_Fortran>)
   endif()
 endfunction()
 

@@ -109,7 +109,6 @@ bool mm_read_table(mm_parser *parser, mm_expectation expected) {
   mm_matrix *matrix = parser->matrix;
   text_file *file = parser->file;
   table seen = {.all_could_be_decimal_commas = true};
-  bool has_index = false;
   do {
     char *line = content_of(file->line);
     if (*line == '\0') continue;
@@ -118,8 +117,8 @@ bool mm_read_table(mm_parser *parser, mm_expectation expected) {
                        TEXT_LINE_LIMIT);
     const int fields =
         matrix->rows == 0 && seen.headings < MOST_HEADINGS ? heading_fields(line) : 0;
-    has_index |= matrix->rows == 0 && (line[0] == ',' || strncmp(line, "\"\",", 3) == 0);
-    if (has_index)
+    const bool may_head = fields > 0 || (matrix->rows == 0 && seen.headings == 0);
+    if (may_head && (line[0] == ',' || strncmp(line, "\"\",", 3) == 0))
       return mm_refuse(parser,
                        "the first column has no heading, like an index; save the table without it");
     if (fields > 0) {

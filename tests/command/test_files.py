@@ -42,6 +42,7 @@ BAD_RHS = [
     ("1;2,5\n1;3\n1;14\n", "line 1", "decimal comma"),
     ("1\t2\n1\t3,5\n1\t14\n", "line 2", "decimal comma"),
     (",b\n0,2.0\n1,3.0\n2,14.0\n", "line 1", "index"),
+    ("a,b\n,2.0\n1,3.0\n2,14.0\n", "line 2", "empty"),
     ("1.0,,2\n1.0,,3\n1.0,,14\n", "line 1", "empty"),
     ("2\n#DIV/0!\n3\n14\n", "line 2", "not a number"),
     ("2\n3\n", "line 2", "2 rows"),

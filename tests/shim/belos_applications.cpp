@@ -123,6 +123,14 @@ TEUCHOS_UNIT_TEST(Guesses, AnExactOneEndsAtOnceAndAGoodOneNeverFails) {
   }
 }
 
+TEUCHOS_UNIT_TEST(Guesses, MayBeTheRightHandSideItself) {
+  const Objects objects = grid(14, 9, 2);
+  objects.x->assign(*objects.b);
+  const auto problem = objects.problem();
+  problem->setProblem(objects.x, objects.x);
+  CHECK_SOLVES(solverFor(problem), objects);
+}
+
 TEUCHOS_UNIT_TEST(Operators, MayTakeAMultivectorAsOneArray) {
   const Objects objects = grid(13, 11, 3);
   struct Halving : Wrapped {
