@@ -27,7 +27,7 @@ using RowMatrix = Tpetra::RowMatrix<double>;
 constexpr bool kOnHost = std::is_same<Node::memory_space, Kokkos::HostSpace>::value;
 
 // getNodeNumElements() became getLocalNumElements() in about 14.0. With no rows this index is -1.
-inline size_t localSize(const Map& map) { return static_cast<size_t>(map.getMaxLocalIndex() + 1); }
+inline size_t localSize(const Map& map) { return static_cast<size_t>(map.getMaxLocalIndex()) + 1; }
 
 // Kokkos::finalize_all and InitArguments are gone in later releases; this form is in all of them.
 inline void startKokkosQuietly() {

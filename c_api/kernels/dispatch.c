@@ -28,12 +28,13 @@ static const char *cap(void) {
 
 const pcgrr_kernels *pcgrr_kernels_in_use(void) {
   static _Atomic(const pcgrr_kernels *) chosen;
-  const pcgrr_kernels *set = chosen;
+  const pcgrr_kernels *set = atomic_load(&chosen);
   if (set) return set;
   int choice = 0;
   while (pcgrr_kernel_set(choice + 1) && width_of(pcgrr_kernel_set(choice)->name) > width_of(cap()))
     ++choice;
-  return chosen = pcgrr_kernel_set(choice);
+  atomic_store(&chosen, pcgrr_kernel_set(choice));
+  return pcgrr_kernel_set(choice);
 }
 
 pcgrr_error pcgrr_check_simd(char *message) {
