@@ -3,6 +3,7 @@
 
 #include "pcgrr/rows.h"
 #include "sparse/blocks.h"
+#include "sparse/in_place.h"
 #include "sparse/packed.h"
 #include "sparse/shortcuts.h"
 #include "sparse/upkeep.h"
@@ -102,49 +103,10 @@ pcgrr_error pcgrr_multiplier_start(pcgrr_multiplier *multiplier, const pcgrr_ope
   return error;
 }
 
-typedef struct in_place {
-  pcgrr_rows rows;
-  const pcgrr_operands *operands;
-  const double *ghosts;
-} in_place;
-
-/* Four sums, so that no addition waits for the one before. */
-static inline double sum_of_terms(const pcgrr_rows *rows, int64_t k, int64_t end, const double *x) {
-  const int32_t *columns = rows->columns;
-  const double *values = rows->values;
-  double sums[4] = {0};
-  for (; k + 4 <= end; k += 4)
-    for (int lane = 0; lane < 4; ++lane) sums[lane] += values[k + lane] * x[columns[k + lane]];
-  for (; k < end; ++k) sums[0] += values[k] * x[columns[k]];
-  return (sums[0] + sums[1]) + (sums[2] + sums[3]);
-}
-
-static void multiply_in_place(const void *argument, size_t begin, size_t end) {
-  const in_place *job = argument;
-  const pcgrr_rows rows = job->rows;
-  const int count = job->operands->count;
-  for (int c = 0; c < count; ++c) {
-    const double *x = job->operands->x[c];
-    double *y = job->operands->y[c];
-    for (size_t row = begin; row < end; ++row) {
-      const int64_t first = rows.offsets[row];
-      int64_t last = rows.offsets[row + 1];
-      double outer = 0;
-      for (; last > first && rows.columns[last - 1] >= rows.count; --last)
-        outer +=
-            rows.values[last - 1] * job->ghosts[(rows.columns[last - 1] - rows.count) * count + c];
-      y[row] = sum_of_terms(&rows, first, last, x) + outer;
-    }
-  }
-}
-
 pcgrr_error pcgrr_multiplier_finish(const pcgrr_multiplier *multiplier,
                                     const pcgrr_operands *operands, const double *ghosts) {
-  const size_t entries = (size_t)pcgrr_entry_count(&multiplier->rows);
   if (multiplier->form == PCGRR_FORM_IN_PLACE)
-    return pcgrr_share_out(operands->backend, pcgrr_chunks(operands->backend, entries / SLICE_ROWS),
-                           (size_t)multiplier->rows.count, entries, multiply_in_place,
-                           &(in_place){multiplier->rows, operands, ghosts});
+    return pcgrr_multiply_in_place(&multiplier->rows, operands, ghosts);
   const pcgrr_entries outer =
       multiplier->form == PCGRR_FORM_PACKED ? multiplier->packed.ghosts : multiplier->blocks.ghosts;
   for (int c = 0; c < operands->count && outer.count > 0; ++c)

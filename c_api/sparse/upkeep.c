@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-/* A copy costs about ten uses in place, and saves about half of each later one. */
+/* A copy costs ten to twenty uses in place, and saves a third to a half of each later one. */
 enum { SAMPLES = 128, REPAYING_USES = 24, USES_AHEAD = 40, USES_UNFORESEEN = 100 };
 
 static uint64_t sample_of(const pcgrr_rows *rows) {

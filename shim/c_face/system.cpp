@@ -171,7 +171,8 @@ void System::solve(const MultiVector* b, MultiVector* x, const pcgrr_options* gi
   const pcgrr_options options = prepare(given, task, [&] {
     require(b != nullptr, "b is NULL");
     require(x != nullptr, "x is NULL");
-    require(b->getLocalLength() == localSize(*map_), "b has other local rows than the matrix");
+    require(b != nullptr && b->getLocalLength() == localSize(*map_),
+            "b has other local rows than the matrix");
   });
   run(task, *b, *x, options, result);
 }

@@ -174,6 +174,17 @@ static void expect_multiplier(pcgrr_multiplier *multiplier, const local *a, int 
   expect_product(&on, a, form == PCGRR_FORM_PACKED ? 0 : 1e-14);
 }
 
+TEST(the_product_in_place_counts_each_term_once_in_rows_of_any_length) {
+  pcgrr_multiplier *multiplier = pcgrr_multiplier_create();
+  for (int k = 0; k < STYLES * 40; ++k) {
+    local a = random_pattern(k == SCATTERED ? 12003 : 1 + k / STYLES, (style)(k % STYLES));
+    pcgrr_multiplier_begin(multiplier, &a.rows, true);
+    expect_multiplier(multiplier, &a, 1 + k % SIDES, 0, PCGRR_FORM_IN_PLACE);
+    free_local(&a);
+  }
+  pcgrr_multiplier_destroy(multiplier);
+}
+
 TEST(one_triangle_serves_only_while_the_matrix_is_symmetric) {
   pcgrr_multiplier *multiplier = pcgrr_multiplier_create();
   for (int k = 0; k < 9; ++k) {
