@@ -22,8 +22,8 @@ bool hasUsualColumns(const CrsMatrix& matrix) {
 
 template <class Post>
 int postAll(const Post& post, const Teuchos::ArrayView<const int>& ranks,
-            const Teuchos::ArrayView<const size_t>& lengths, int count, double* message, MPI_Comm comm,
-            std::vector<MPI_Request>& requests) {
+            const Teuchos::ArrayView<const size_t>& lengths, int count, double* message,
+            MPI_Comm comm, std::vector<MPI_Request>& requests) {
   int error = MPI_SUCCESS;
   for (int k = 0; k < ranks.size(); message += lengths[k++] * static_cast<size_t>(count)) {
     requests.push_back(MPI_REQUEST_NULL);
