@@ -124,7 +124,8 @@ static bool has_structure(planner *plan, const pcgrr_sliced *sliced) {
   for (size_t k = 0; k < samples; ++k) {
     const size_t which = (2 * k + 1) * sliced->count / (2 * samples);
     read_slice(plan, which);
-    if (choose_layout(plan, which, sliced->indices).layout == LAYOUT_GATHER) ++gathered;
+    const pcgrr_layout layout = (pcgrr_layout)choose_layout(plan, which, sliced->indices).layout;
+    gathered += layout == LAYOUT_GATHER;
   }
   return 2 * gathered < samples;
 }
