@@ -128,7 +128,8 @@ TEUCHOS_UNIT_TEST(Guesses, MayBeTheRightHandSideItself) {
   objects.x->assign(*objects.b);
   const auto problem = objects.problem();
   problem->setProblem(objects.x, objects.x);
-  CHECK_SOLVES(solverFor(problem), objects);
+  CHECK_SOLVES(solverFor(problem, ParameterList().set("Implicit Residual Scaling", "Norm of RHS")),
+               objects);
 }
 
 TEUCHOS_UNIT_TEST(Operators, MayTakeAMultivectorAsOneArray) {
