@@ -3,8 +3,8 @@ set(sparse
     support.c
     kernels/avx2.c kernels/avx512.c kernels/baseline.c kernels/dispatch.c
     sparse/assembly.c sparse/blocks.c sparse/bundled.c sparse/in_place.c sparse/inspection.c sparse/inverter.c
-    sparse/modes.c sparse/multiplier.c sparse/packed.c sparse/rows.c sparse/sliced.c sparse/symmetry.c
-    sparse/triangles.c sparse/upkeep.c)
+    sparse/levels.c sparse/modes.c sparse/multiplier.c sparse/packed.c sparse/rows.c sparse/sliced.c
+    sparse/symmetry.c sparse/triangles.c sparse/upkeep.c)
 set(solver
     driver/breakdown.c driver/iterates.c driver/lanczos.c driver/loop.c driver/options.c driver/results.c
     driver/review.c driver/solver.c driver/start.c

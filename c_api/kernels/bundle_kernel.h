@@ -45,12 +45,24 @@ INLINE void sum_bundle(const pcgrr_bundled *matrix, const pcgrr_bundle *bundle, 
   }
 }
 
+/* A level's rows lie far apart, in more streams than the hardware follows. */
+enum { PREFETCHED_BUNDLES = 8 };
+
+INLINE void prefetch_rows(const pcgrr_bundle *bundle, const double *x, const double *y) {
+  UNROLLED for (int lane = 0; lane < SLICE_ROWS; ++lane) {
+    __builtin_prefetch(x + bundle->rows[lane]);
+    __builtin_prefetch(y + bundle->rows[lane]);
+  }
+}
+
 INLINE void sweep_bundles(const pcgrr_bundled *bundled, pcgrr_sweep_kind kind, bool is_narrow,
                           size_t begin, size_t end, int count, const double *const *x,
                           double *const *y) {
   const pcgrr_bundled matrix = *bundled;
   for (const pcgrr_bundle *bundle = matrix.bundles + begin; bundle < matrix.bundles + end;
        ++bundle) {
+    if (kind != SWEEP_PRODUCT && matrix.bundles + end - bundle > PREFETCHED_BUNDLES)
+      prefetch_rows(bundle + PREFETCHED_BUNDLES, x[0], y[0]);
     double sums[GROUP][SLICE_ROWS];
     sum_bundle(&matrix, bundle, is_narrow, count,
                kind == SWEEP_PRODUCT ? x : (const double *const *)y, sums);

@@ -4,6 +4,7 @@
 #include "pcgrr/rows.h"
 #include "sparse/blocks.h"
 #include "sparse/bundled.h"
+#include "sparse/levels.h"
 #include "sparse/shortcuts.h"
 #include "sparse/upkeep.h"
 #include "support.h"
@@ -11,8 +12,8 @@
 /* One factor stands for both if their solves differ by this share at most. More would open a gap
    between u and M^-1 r when the copy takes over in mid-solve. */
 static const double LIKENESS = 1e-12;
-/* Bundles by level may hold this many values for each entry. */
-static const double MOST_FILL = 1.5;
+/* Bundles by level may hold this many values for each entry: with 16-bit indices, 1.5 times CSR. */
+static const double MOST_FILL = 1.75;
 
 struct pcgrr_inverter {
   pcgrr_triangles factors;
@@ -74,27 +75,11 @@ static bool copy_in_blocks(pcgrr_inverter *inverter) {
   return acts_like(factors, &inverter->blocks);
 }
 
-/* A row's level is one more than the highest among the rows that it waits for. Gives their number.
- */
-static int64_t find_levels(const pcgrr_rows *factor, bool backward, int32_t *levels) {
-  int32_t highest = 0;
-  for (int64_t done = 0; done < factor->count; ++done) {
-    const int64_t row = backward ? factor->count - 1 - done : done;
-    int32_t level = 0;
-    for (int64_t k = factor->offsets[row]; k < factor->offsets[row + 1]; ++k)
-      level = levels[factor->columns[k]] < level ? level : levels[factor->columns[k]] + 1;
-    levels[row] = level;
-    highest = level > highest ? level : highest;
-  }
-  return highest + 1;
-}
-
 static bool copy_by_level(const pcgrr_rows *factor, bool backward, pcgrr_bundled *bundled) {
-  enum { LEAST_WIDTH = 2 * SLICE_ROWS };
   int32_t *levels = pcgrr_allocate((size_t)factor->count, sizeof *levels);
+  const int64_t level_count = levels ? pcgrr_find_levels(factor, backward, levels) : -1;
   size_t cut = 0;
-  const bool planned = levels &&
-                       find_levels(factor, backward, levels) * LEAST_WIDTH <= factor->count &&
+  const bool planned = level_count > 0 && level_count * SLICE_ROWS <= factor->count &&
                        pcgrr_bundled_plan(factor, levels, bundled, &cut) == PCGRR_OK && cut == 0;
   free(levels);
   if (!planned) return false;

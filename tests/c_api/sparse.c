@@ -1,6 +1,7 @@
 /* Every form of the product and of the triangular solves, against plain loops. ctest runs it under
    each instruction set. */
 #include "pcgrr/product.h"
+#include "sparse/levels.h"
 #include "sparse/packed.h"
 #include "sparse/shortcuts.h"
 #include "support/allocations.h"
@@ -281,6 +282,67 @@ TEST(every_form_of_the_solves_inverts_the_factors) {
   }
 }
 
+/* Rows of uneven length, some empty, whose entries lie up to `reach` from the diagonal on `side`.
+ */
+static local ragged_triangle(int64_t n, int side, int reach) {
+  test_system a = empty_system(n + GHOSTS, n * LONGEST);
+  for (int64_t row = 0, k = 0; row < n; ++row) {
+    for (int j = 0; j < reach && row % 23 != 22 && k - a.offsets[row] < LONGEST; ++j) {
+      const int64_t column = side < 0 ? row - reach + j : row + 1 + j;
+      if (column < 0 || column >= n || uniform() * reach > 7) continue;
+      a.columns[k] = column;
+      a.values[k++] = (uniform() - 0.5) / LONGEST;
+    }
+    a.offsets[row + 1] = k;
+  }
+  return localize(a, n);
+}
+
+TEST(a_row_gets_the_first_level_with_room_after_those_it_waits_for) {
+  enum { ROWS = 3000 };
+  const int reaches[] = {0, 1, 40, 2000};
+  for (int k = 0; k < 2 * COUNT(reaches); ++k) {
+    const bool backward = k % 2;
+    local a = ragged_triangle(ROWS, backward ? 1 : -1, reaches[k / 2]);
+    int32_t levels[ROWS], taken[ROWS + 1] = {0};
+    const int64_t count = pcgrr_find_levels(&a.rows, backward, levels);
+    for (int done = 0; done < ROWS; ++done) {
+      const int row = backward ? ROWS - 1 - done : done;
+      int level = 0;
+      for (int64_t j = a.rows.offsets[row]; j < a.rows.offsets[row + 1]; ++j)
+        while (level <= levels[a.rows.columns[j]]) ++level;
+      while (taken[level] == LEVEL_ROWS) ++level;
+      ++taken[level];
+      assert_int_equal(levels[row], level);
+    }
+    assert_true(taken[count - 1] > 0 && taken[count] == 0);
+    free_local(&a);
+  }
+}
+
+TEST(ragged_factors_go_by_level_unless_each_row_waits_for_the_last) {
+  for (int is_chain = 0; is_chain < 2; ++is_chain) {
+    const int reach = is_chain ? 7 : 600;
+    local lower = ragged_triangle(5000, -1, reach), upper = ragged_triangle(5000, 1, reach);
+    double *inverse_diagonal = upper.whole.x;
+    for (int64_t i = 0; i < upper.rows.count; ++i) inverse_diagonal[i] = 1 + uniform();
+    pcgrr_inverter *inverter = pcgrr_inverter_create();
+    assert_true(pcgrr_inverter_begin(
+        inverter, &(pcgrr_triangles){lower.rows, upper.rows, inverse_diagonal}, true));
+    operands on;
+    open_operands(&on, &lower, 1, MANY_STEPS);
+    pcgrr_inverter_apply(inverter, &on.all);
+    assert_int_equal(pcgrr_inverter_form(inverter),
+                     is_chain ? PCGRR_FORM_IN_PLACE : PCGRR_FORM_PACKED);
+    expect_inverse(&lower, inverse_diagonal, &upper, on.x[0], on.y[0]);
+    free(on.x[0]);
+    free(on.y[0]);
+    pcgrr_inverter_destroy(inverter);
+    free_local(&lower);
+    free_local(&upper);
+  }
+}
+
 TEST(the_public_triangular_solves_invert_their_factors) {
   const pcgrr_triangle lower = {(int64_t[]){0, 0, 1, 3}, (int32_t[]){0, 0, 1}, (double[]){2, 3, 4}};
   const pcgrr_triangle upper = {(int64_t[]){0, 2, 3, 3}, (int32_t[]){1, 2, 2},
@@ -299,6 +361,8 @@ int main(void) {
       cmocka_unit_test(short_solves_get_a_copy_only_if_the_values_stay),
       cmocka_unit_test(with_no_memory_for_a_copy_the_product_is_still_right),
       cmocka_unit_test(every_form_of_the_solves_inverts_the_factors),
+      cmocka_unit_test(a_row_gets_the_first_level_with_room_after_those_it_waits_for),
+      cmocka_unit_test(ragged_factors_go_by_level_unless_each_row_waits_for_the_last),
       cmocka_unit_test(the_public_triangular_solves_invert_their_factors)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

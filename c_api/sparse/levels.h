@@ -1,0 +1,16 @@
+/* Orders a triangular solve's rows into levels, whose rows do not wait for each other. */
+#ifndef PCGRR_LEVELS_H
+#define PCGRR_LEVELS_H
+
+#include <stdbool.h>
+
+#include "sparse/rows.h"
+
+/* Two bundles. A wider level reaches across the whole vector, and so out of the cache. */
+enum { LEVEL_ROWS = 16 };
+
+/* Gives each row the first level that has room and follows all rows that it waits for. Returns the
+   number of levels, or -1 if memory ran out. */
+int64_t pcgrr_find_levels(const pcgrr_rows *factor, bool backward, int32_t *levels);
+
+#endif
