@@ -47,6 +47,10 @@ RCP<const Operator> buildMultigrid(const RCP<const CrsMatrix>& matrix, const Rec
         .set("relaxation: use l1", true);
   }
   settings.setParameters(given).sublist("user data").set("Nullspace", modes);
+  if (settings.get<int>("max levels") < 1)  // MueLu would crash
+    throw std::invalid_argument("\"max levels\" must be at least 1");
+  // MueLu checks a list before it reads the verbosity in it, and sets this global from it anyway.
+  MueLu::VerboseObject::SetDefaultVerbLevel(MueLu::None);
   return MueLu::CreateTpetraPreconditioner(
       RCP<Operator>(Teuchos::rcp_const_cast<CrsMatrix>(matrix)), settings);
 }

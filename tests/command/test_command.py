@@ -193,12 +193,14 @@ class Multigrid(CommandTest):
         self.refused(["a.mtx", "--coordinates", "nodes.csv"], "--precond amg")
 
     def test_a_list_reaches_muelu(self):
-        def words(name):
-            text = f'<ParameterList><Parameter name="{name}" type="int" value="1"/></ParameterList>'
+        def words(name, value=1):
+            text = f'<ParameterList><Parameter name="{name}" type="int" value="{value}"/></ParameterList>'
             return "--poisson", 60, "--precond", "amg", "--precond-params", self.write("list.xml", text)
 
         self.assertNotEqual(self.report(*words("max levels"), ranks=2)["iterations"], self.report(*words("")[:4], ranks=2)["iterations"])
         self.refused(words("most levels"), "most levels", ranks=2)
+        self.assertEqual(self.report(*words("most levels"), status=2)["status"], "failed")  # MueLu adds nothing to the JSON
+        self.refused(words("max levels", 0), "max levels", ranks=2)
 
 
 class Download(CommandTest):
