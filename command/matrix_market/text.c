@@ -13,11 +13,11 @@ static bool fill(text_file *file, unsigned size) {
   file->at = 0;
   if (file->left >= 0 && file->left < size) size = (unsigned)file->left;
   file->filled = file->error || size == 0 ? 0 : gzread(file->stream, file->buffer, size);
+  if (file->stream_code == Z_OK) (void)gzerror(file->stream, &file->stream_code);
   if (file->filled > 0 && file->left >= 0) file->left -= file->filled;
   if (file->filled > 0) return true;
   file->filled = 0;
-  int code = Z_OK;
-  (void)gzerror(file->stream, &code);
+  const int code = file->stream_code;
   if (!file->error && code == Z_OK && file->left > 0) file->error = "the archive ends early";
   if (file->error || code == Z_OK) return false;
   file->error = code == Z_ERRNO       ? strerror(errno)

@@ -13,6 +13,7 @@ typedef enum text_encoding { TEXT_BYTES, TEXT_UTF16_LITTLE, TEXT_UTF16_BIG } tex
 
 typedef struct text_file {
   gzFile stream;
+  int stream_code; /* zlib's first complaint, which some releases forget at the next read */
   text_encoding encoding;
   const char *error;   /* why the stream ended early, or NULL */
   int64_t line_number; /* of `line` */
