@@ -104,7 +104,7 @@ void checkValue(const std::string& key, const ParameterEntry& entry) {
       (!std::isfinite(number) || number < 0))
     complaint = "must be finite and not negative";
   if (key == "Output Style" && readInteger(entry, number) &&
-      (number < Belos::General || number > Belos::User))
+      (number < int{Belos::General} || number > int{Belos::User}))
     complaint = "must be a Belos::OutputType";
   if (key == "Output Stream" && Teuchos::getValue<Teuchos::RCP<std::ostream>>(entry).is_null())
     complaint = "is null";
