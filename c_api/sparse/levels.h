@@ -2,12 +2,11 @@
 #ifndef PCGRR_LEVELS_H
 #define PCGRR_LEVELS_H
 
-#include <stdbool.h>
-
+#include "kernels/formats.h"
 #include "sparse/rows.h"
 
-/* Two bundles. A wider level reaches across the whole vector, and so out of the cache. */
-enum { LEVEL_ROWS = 16 };
+/* A wider level reaches across the whole vector, and so out of the cache. */
+enum { LEVEL_ROWS = 2 * SLICE_ROWS };
 
 /* Gives each row the first level that has room and follows all rows that it waits for. Returns the
    number of levels, or -1 if memory ran out. */

@@ -45,7 +45,7 @@ static int start(void **state) {
   return 0;
 }
 
-static int tear_down(void **state) {
+static int close_system(void **state) {
   (void)state;
   pcgrr_system_destroy(handle);
   free_share(&mine);
@@ -317,7 +317,7 @@ TEST(split_communicators_solve_at_once) {
   MPI_Comm_split(MPI_COMM_WORLD, colour, 0, &half);
   pcgrr_system *other = handle; /* stays alive beside the new one */
   handle = NULL;
-  tear_down(NULL);
+  close_system(NULL);
   open_system(grid_system(9 + 6 * colour, 8, false, 1), half);
   converges();
   MPI_Comm_free(&half);
@@ -325,7 +325,7 @@ TEST(split_communicators_solve_at_once) {
 }
 
 TEST(ten_thousand_solves_hold_their_memory_flat) {
-  tear_down(NULL);
+  close_system(NULL);
   open_system(diagonal_system(4, (double[]){1, 2, 3, 4}), MPI_COMM_WORLD);
   size_t settled = 0;
   const int solves = mine.ranks <= 2 ? 10000 : 1200; /* more ranks than cores are slow */
@@ -338,7 +338,7 @@ TEST(ten_thousand_solves_hold_their_memory_flat) {
   assert_at_most(mallinfo2().uordblks, settled + 65536);
 }
 
-#define CASE(name) cmocka_unit_test_setup_teardown(name, start, tear_down)
+#define CASE(name) cmocka_unit_test_setup_teardown(name, start, close_system)
 
 int main(int argc, char **argv) {
   const struct CMUnitTest tests[] = {CASE(each_further_iteration_has_one_overlapped_reduction),
@@ -363,6 +363,6 @@ int main(int argc, char **argv) {
   converges();
   MPI_Finalize();
   const bool refused_after = solve_from_zero() == PCGRR_ERROR_RUNTIME;
-  tear_down(NULL); /* destroys a handle after MPI has ended */
+  close_system(NULL); /* destroys a handle after MPI has ended */
   return failures != 0 || !refused_before || !refused_after;
 }
