@@ -116,8 +116,10 @@ static bool are_finite(const double *values, size_t count) {
 
 static void drop_null_vectors(dots of, int count) {
   double largest = 0;
-  for (int i = 0; i <= count; ++i)
-    largest = fmax(largest, of.gram[pcgrr_packed_at(i, i)] / of.squares[i]);
+  for (int i = 0; i <= count; ++i) {
+    const double quotient = of.gram[pcgrr_packed_at(i, i)] / of.squares[i];
+    if (quotient > largest) largest = quotient; /* fmax here crashes GCC 12 on aarch64 */
+  }
   for (int i = 0; i <= count; ++i)
     if (!(of.gram[pcgrr_packed_at(i, i)] > NULL_QUOTIENT * largest * of.squares[i]))
       of.gram[pcgrr_packed_at(i, i)] = 0;
