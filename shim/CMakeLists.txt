@@ -1,7 +1,7 @@
 # Trilinos' headers take most of the compile time, so each library is compiled as one unit.
 function(pcgrr_shim_settings target)
   pcgrr_strict(${target})
-  target_include_directories(${target} PRIVATE . ${PCGRR_SOURCE_DIR}/include ${PCGRR_SOURCE_DIR}/c_api)
+  target_include_directories(${target} PRIVATE ${PCGRR_SOURCE_DIR}/shim ${PCGRR_SOURCE_DIR}/include ${PCGRR_SOURCE_DIR}/c_api)
   set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0 VISIBILITY_INLINES_HIDDEN ON)
 endfunction()
 
@@ -37,7 +37,7 @@ endif()
 function(pcgrr_add_shim_library name)
   pcgrr_add_library(pcgrr_${name} ${name} ${ARGN})
   pcgrr_shim_settings(pcgrr_${name})
-  pcgrr_hide_private_names(pcgrr_${name} ${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
+  pcgrr_hide_private_names(pcgrr_${name} ${PCGRR_SOURCE_DIR}/shim/exports.map)
   target_sources(pcgrr_${name} PRIVATE $<TARGET_OBJECTS:pcgrr_engine> $<TARGET_OBJECTS:pcgrr_recognition>)
   if(TARGET pcgrr::trilinos_muelu)
     pcgrr_link_imported(pcgrr_${name} PRIVATE pcgrr::trilinos_muelu)
@@ -50,15 +50,7 @@ function(pcgrr_add_shim_library name)
   target_compile_options(pcgrr_${name} PRIVATE $<$<CONFIG:Release>:-O1>)
 endfunction()
 
-pcgrr_add_shim_library(tpetra
-    c_face/assembly.cpp c_face/entry_points.cpp c_face/system.cpp
-    preconditioners/ifpack2.cpp preconditioners/muelu.cpp preconditioners/recipe.cpp)
-set_source_files_properties(preconditioners/muelu.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
-pcgrr_link_imported(pcgrr_tpetra PUBLIC pcgrr::mpi)
-pcgrr_link_imported(pcgrr_tpetra PRIVATE pcgrr::trilinos)
-if(TARGET pcgrr::trilinos_muelu)
-  target_compile_definitions(pcgrr_tpetra PRIVATE PCGRR_HAS_MUELU)
-endif()
+add_subdirectory(system)
 
 pcgrr_add_shim_library(belos belos/on_tpetra.cpp belos/on_xpetra.cpp)
 target_sources(pcgrr_belos PRIVATE $<TARGET_OBJECTS:pcgrr_parameters>)

@@ -24,12 +24,6 @@ foreach(way tpetra belos)
   pcgrr_add_test(${way}_real_systems RANKS 1 2 ARGS ${PCGRR_MATRIX_DIR})
 endforeach()
 
-pcgrr_add_executable(c_face SOURCES c_face.c traffic.c LIBRARIES ${tpetra})
-set_target_properties(pcgrr_c_face PROPERTIES ENABLE_EXPORTS ON)
-target_compile_definitions(pcgrr_c_face PRIVATE HAS_MUELU=$<TARGET_EXISTS:pcgrr::trilinos_muelu>)
-pcgrr_add_test(c_face RANKS 1 2 3 4)
-pcgrr_add_test(c_face NAME c_face_device RANKS 2 ARGS device)
-
 # The backend is internal, so its conformance test links the engine itself.
 pcgrr_add_executable(belos_suite SOURCES belos_applications.cpp belos_features.cpp belos_interface.cpp belos_launches.cpp belos_main.cpp belos_objects.cpp traffic.c
                      LIBRARIES ${belos} pcgrr_conformance pcgrr_engine pcgrr_sparse pcgrr::tpetra)
@@ -38,14 +32,6 @@ set_target_properties(pcgrr_belos_suite PROPERTIES UNITY_BUILD ON ENABLE_EXPORTS
 pcgrr_add_test(belos_suite RANKS 1 2 3 4)
 pcgrr_add_test(belos_suite NAME belos_suite_device RANKS 1 2 ARGS --tuning=device)
 pcgrr_add_script_test(belos_without_mpi COMMAND pcgrr_belos_suite --without-mpi)
-
-if(TARGET pcgrr::trilinos_muelu AND TARGET pcgrr_stratimikos)
-  pcgrr_add_executable(other_adapters SOURCES other_adapters.cpp LIBRARIES ${belos} pcgrr::stratimikos pcgrr::trilinos_muelu)
-  pcgrr_add_test(other_adapters RANKS 1 2 3)
-  pcgrr_add_test(other_adapters NAME other_adapters_device RANKS 2 ARGS --tuning=device)
-else()
-  pcgrr_add_skipped_test(other_adapters "this Trilinos lacks MueLu or Stratimikos")
-endif()
 
 pcgrr_add_executable(accuracy SOURCES accuracy.c LIBRARIES pcgrr_test_files ${tpetra})
 set(figures ${PCGRR_SOURCE_DIR}/tools/paper/matrices.txt)

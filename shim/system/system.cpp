@@ -1,4 +1,4 @@
-#include "c_face/system.hpp"
+#include "system/system.hpp"
 
 #include <Tpetra_Vector.hpp>
 #include <functional>

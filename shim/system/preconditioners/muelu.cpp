@@ -6,7 +6,7 @@
 #endif
 
 #include "failure.hpp"
-#include "preconditioners/recipe.hpp"
+#include "system/preconditioners/recipe.hpp"
 #include "sparse/modes.h"
 
 namespace pcgrr {

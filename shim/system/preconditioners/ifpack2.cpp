@@ -1,6 +1,6 @@
 // Ifpack2's. On several ranks, ILU and Gauss-Seidel work on each rank's diagonal block.
 #include "failure.hpp"
-#include "preconditioners/recipe.hpp"
+#include "system/preconditioners/recipe.hpp"
 
 #include <Ifpack2_Chebyshev.hpp>
 #include <Ifpack2_RILUK.hpp>

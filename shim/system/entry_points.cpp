@@ -1,5 +1,5 @@
 // The C functions of tpetra.h. No exception passes them.
-#include "c_face/system.hpp"
+#include "system/system.hpp"
 #include "pcgrr/tpetra.hpp"
 
 struct pcgrr_system {

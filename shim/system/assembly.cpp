@@ -1,4 +1,4 @@
-#include "c_face/assembly.hpp"
+#include "system/assembly.hpp"
 
 #include <limits>
 

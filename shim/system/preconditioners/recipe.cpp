@@ -1,4 +1,4 @@
-#include "preconditioners/recipe.hpp"
+#include "system/preconditioners/recipe.hpp"
 
 #include <Teuchos_XMLParameterListCoreHelpers.hpp>
 

@@ -3,8 +3,8 @@
 #ifndef PCGRR_SYSTEM_HPP
 #define PCGRR_SYSTEM_HPP
 
-#include "c_face/assembly.hpp"
-#include "preconditioners/recipe.hpp"
+#include "system/assembly.hpp"
+#include "system/preconditioners/recipe.hpp"
 #include "tpetra/engine.hpp"
 
 namespace pcgrr {
