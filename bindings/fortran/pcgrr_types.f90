@@ -4,7 +4,7 @@ module pcgrr_types
   implicit none
   private :: c_bool, c_char, c_double, c_funptr, c_int, c_int64_t, c_ptr, c_size_t
 
-  integer, parameter :: PCGRR_MESSAGE_SIZE = 320, PCGRR_COLUMNS_BY_CACHE = -1
+  integer, parameter :: PCGRR_MESSAGE_SIZE = 320, PCGRR_COLUMNS_BY_CACHE = -1, PCGRR_MAX_DEGREE = 999
 
   enum, bind(c)
     enumerator :: PCGRR_OK = 0, PCGRR_ERROR_ARGUMENT, PCGRR_ERROR_MEMORY, PCGRR_ERROR_BACKEND, &
@@ -36,7 +36,8 @@ module pcgrr_types
     integer(c_int64_t) :: products
     real(c_double) :: wait_seconds, error_estimate, null_space_share, ilu_shift
     integer(c_int) :: converged_by, suggested_degree, matrix_path, preconditioner_path
-    real(c_double) :: reserved(8)
+    logical(c_bool) :: preconditioner_rebuilt, reserved_flags(7)
+    real(c_double) :: reserved(7)
   end type pcgrr_result
 
   type, bind(c) :: pcgrr_options
@@ -62,8 +63,9 @@ module pcgrr_types
     type(c_ptr) :: null_vectors
     type(c_funptr) :: confirm
     integer(c_int64_t) :: columns_at_once
+    logical(c_bool) :: accept_floor, reserved_flags(7)
     ! Later fields go here. A function's result must keep its size, or older programs would break.
-    integer(c_int64_t) :: later(10)
+    integer(c_int64_t) :: later(9)
   end type pcgrr_options
 
   type, bind(c) :: pcgrr_csr

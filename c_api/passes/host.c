@@ -26,6 +26,16 @@ static double *chunk_sums(const pcgrr_space *space, int chunk) {
   return space->chunk_sums + (ptrdiff_t)chunk * PCGRR_MOST_SUMS;
 }
 
+static double sum_of_entries(size_t n, const double *x) {
+  double parts[SLICE_ROWS] = {0}, sum = 0;
+  size_t i = 0;
+  for (; i + SLICE_ROWS <= n; i += SLICE_ROWS)
+    for (size_t lane = 0; lane < SLICE_ROWS; ++lane) parts[lane] += x[i + lane];
+  for (; i < n; ++i) sum += x[i];
+  for (size_t lane = 0; lane < SLICE_ROWS; ++lane) sum += parts[lane];
+  return sum;
+}
+
 static void run_block(const pcgrr_kernels *kernels, const pcgrr_step_pass *pass, size_t first,
                       size_t n, double *sums) {
   _Alignas(64) double weighed[2][BLOCK_ROWS];
@@ -45,6 +55,10 @@ static void run_block(const pcgrr_kernels *kernels, const pcgrr_step_pass *pass,
         break;
       case PCGRR_STEP_PROBE:
         for (size_t i = 0; i < n; ++i) y[i] = pcgrr_probe_of_row(first + i);
+        break;
+      case PCGRR_STEP_SUM: *sums++ += sum_of_entries(n, x); break;
+      case PCGRR_STEP_MASK:
+        for (size_t i = 0; i < n; ++i) y[i] = x[i] == 0 ? 0 : y[i];
         break;
       case PCGRR_STEP_MISFITS: {
         int misfits = 0;

@@ -9,6 +9,9 @@
 extern "C" {
 #endif
 
+/* The numbers that a backend may add to the agreement with which each solve begins. */
+enum { PCGRR_VOTES = 32 };
+
 typedef void (*pcgrr_kernel)(void *argument, int chunk);
 
 /* Vectors are the backend's own handles. Every slot returns 0, or a pcgrr_error. */
@@ -48,6 +51,14 @@ typedef struct pcgrr_backend {
      sums it need not wait, as long as later launches and operators run behind it. */
   int (*launch_fused)(void *context, const pcgrr_fused_pass *pass, double *sums, int count);
   int (*launch_steps)(void *context, const pcgrr_step_pass *pass, double *sums, int count);
+
+  /* The backend's part in the agreement, which is a solve's first sum: both or neither. */
+  /* Local, and the first slot that a solve calls. `votes` holds zeros. If it fails, the solve fails
+     on every rank, with the code that it returned and the text of `explain`. */
+  int (*propose)(void *context, double votes[PCGRR_VOTES]);
+  /* Gets the votes' sums over the ranks, before any operator is applied, and may communicate. If
+     it fails, it must do so on every rank alike; the solve then ends at once. */
+  int (*adopt)(void *context, const double sums[PCGRR_VOTES]);
 } pcgrr_backend;
 
 typedef struct pcgrr_operator {
@@ -67,13 +78,12 @@ typedef struct pcgrr_operator {
   bool has_negative_diagonal;
   /* Optional: points to the local row count, which b and x are then checked against. */
   const int64_t *local_rows;
-  /* Optional, on all ranks or none: a faster `apply`, which should give the same but for rounding.
-     The first and the last residual never come from it, and it is dropped if they show it wrong. */
+  /* Ignored. It was a hint at a faster `apply`. */
   int (*shortcut)(void *context, const void *x, void *y);
   /* Optional, on all ranks or none: not 0 for a preconditioner that is likely to be diagonal. The
      host and device tiers spend one application to find out, and fold it if so. */
   int64_t may_be_diagonal;
-  /* Optional: here the solve keeps the steps that it foresees, for an operator that can prepare. */
+  /* Optional: here the solve keeps the uses that it foresees, for an operator that can prepare. */
   int64_t *steps_ahead;
   /* Optional, on all ranks or none: `apply` in some columns only, given in rising order. It leaves
      the others of y alone. With it, a finished right-hand side costs nothing. */

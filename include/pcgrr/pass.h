@@ -7,7 +7,7 @@
 #include <stdint.h>
 
 /* Of these structs and of rows.h. A core that has an older version uses the required tier. */
-#define PCGRR_PASS_VERSION 2
+#define PCGRR_PASS_VERSION 3
 
 /* A launch takes its pass by value and sums in a GPU's shared memory, which bounds both. */
 enum { PCGRR_MOST_COLUMNS = 16, PCGRR_MOST_STEPS = 192, PCGRR_MOST_SUMS = 112 };
@@ -61,8 +61,11 @@ typedef enum pcgrr_step_kind {
   PCGRR_STEP_MULTIPLY, /* y = x y, entry by entry */
   PCGRR_STEP_SIGNS,    /* y = 1 or -1, in no pattern */
   /* From version 2 on: */
-  PCGRR_STEP_PROBE,  /* y is from 1 to 2 in size, in no pattern */
-  PCGRR_STEP_MISFITS /* the next sum counts the rows in which |x - y| is not within a |y| */
+  PCGRR_STEP_PROBE,   /* y is from 1 to 2 in size, in no pattern */
+  PCGRR_STEP_MISFITS, /* the next sum counts the rows in which |x - y| is not within a |y| */
+  /* From version 3 on: */
+  PCGRR_STEP_SUM, /* the next sum is that of the entries of x */
+  PCGRR_STEP_MASK /* y = 0 in the rows in which x is 0 */
 } pcgrr_step_kind;
 
 typedef struct pcgrr_step {

@@ -14,6 +14,9 @@
 /* The symmetry check lets an entry differ from its mirror by this share of its row's largest. */
 #define PCGRR_SYMMETRY_TOLERANCE 1e-10
 
+/* The largest polynomial_degree. */
+#define PCGRR_MAX_DEGREE 999
+
 #define PCGRR_API __attribute__((visibility("default")))
 
 #ifdef __cplusplus
@@ -86,7 +89,7 @@ typedef enum pcgrr_tuning {
 typedef enum pcgrr_test {
   PCGRR_TEST_NONE = 0,
   PCGRR_TEST_RESIDUAL = 1, /* b - Ax, computed afresh */
-  PCGRR_TEST_FLOOR = 2,    /* the recursive residual, and b - Ax relative to |b| */
+  PCGRR_TEST_FLOOR = 2,    /* the recursive residual, with b - Ax at its floor */
   PCGRR_TEST_ERROR = 3     /* the estimate of the error */
 } pcgrr_test;
 
@@ -123,7 +126,9 @@ typedef struct pcgrr_result {
   pcgrr_test converged_by;
   int suggested_degree; /* for polynomial_degree, if reductions took much of the time; else 0 */
   pcgrr_path matrix_path, preconditioner_path;
-  double reserved[8]; /* later fields go here, so the size never changes */
+  bool preconditioner_rebuilt; /* pcgrr built it for this solve, and did not keep an earlier one */
+  bool reserved_flags[7];
+  double reserved[7]; /* later fields go here, so the size never changes */
 } pcgrr_result;
 
 typedef enum pcgrr_action {
@@ -162,7 +167,7 @@ typedef struct pcgrr_options {
   pcgrr_preconditioner preconditioner;
   int ilu_level;            /* of fill: 0 */
   double ilu_shift;         /* factor A + ilu_shift diag(A): 0 */
-  bool keep_preconditioner; /* do not rebuild it for new values */
+  bool keep_preconditioner; /* for new values, keep it while that pays */
   bool check_symmetry;      /* costs a transpose */
   pcgrr_tuning tuning;      /* on Tpetra */
   double reserved;          /* leaves no padding at the end for later fields to fall in */
@@ -184,6 +189,10 @@ typedef struct pcgrr_options {
   const double *null_vectors; /* this rank's rows of each, one after the other */
   pcgrr_confirm confirm;      /* it gets monitor_context */
   int64_t columns_at_once;    /* right-hand sides that iterate together; 0 lets pcgrr choose */
+
+  /* Converged also if the recursive residual meets the tolerance, and b - Ax is at its floor. */
+  bool accept_floor;
+  bool reserved_flags[7];
 } pcgrr_options;
 
 /* This rank's rows. Ranks own consecutive blocks. Rows may be unsorted; repeats are summed. */

@@ -173,6 +173,12 @@ PCGRR_ROW_FUNCTION void pcgrr_step_rows(const pcgrr_step_pass *pass, size_t begi
         *sums +=
             pcgrr_is_misfit(pcgrr_read_row(step.x, step.weighs_x, diagonal, i), step.y[i], step.a);
       ++sums;
+    } else if (step.kind == PCGRR_STEP_SUM && sums) {
+      double sum = 0;
+      for (size_t i = begin; i < end; ++i) sum += step.x[i];
+      *sums++ += sum;
+    } else if (step.kind == PCGRR_STEP_MASK) {
+      for (size_t i = begin; i < end; ++i) step.y[i] = step.x[i] == 0 ? 0 : step.y[i];
     } else if (step.kind == PCGRR_STEP_SIGNS || step.kind == PCGRR_STEP_MULTIPLY) {
       for (size_t i = begin; i < end; ++i)
         step.y[i] = step.kind == PCGRR_STEP_SIGNS ? pcgrr_sign_of_row(i) : step.x[i] * step.y[i];

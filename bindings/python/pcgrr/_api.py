@@ -33,7 +33,8 @@ class Result(c.Structure):
         (c.c_double, "residual_norm relative_residual recursive_residual estimated_gap true_gap"),
         (c.c_double, "reference_norm condition_estimate"), (c.c_char * MESSAGE_SIZE, "message"),
         (c.c_double, "setup_seconds"), (c.c_int64, "products"), (c.c_double, "wait_seconds error_estimate null_space_share ilu_shift"),
-        (c.c_int, "converged_by suggested_degree matrix_path preconditioner_path"), (c.c_double * 8, "reserved"))
+        (c.c_int, "converged_by suggested_degree matrix_path preconditioner_path"), (c.c_bool, "preconditioner_rebuilt"),
+        (c.c_bool * 7, "reserved_flags"), (c.c_double * 7, "reserved"))
 
 
 Monitor = c.CFUNCTYPE(c.c_int, c.c_void_p, c.c_int64, c.c_int, c.POINTER(Result))
@@ -49,7 +50,8 @@ class Options(c.Structure):
         (c.c_bool, "keep_preconditioner check_symmetry"), (c.c_int, "tuning"), (c.c_double, "reserved"),
         (c.c_int, "block_size dimensions"), (c.c_void_p, "coordinates"), (c.c_char_p, "preconditioner_xml"),
         (c.c_int, "polynomial_degree guess_history"), (c.c_double, "error_tolerance"), (c.c_bool, "constant_null_space"),
-        (c.c_int, "null_vector_count"), (c.c_void_p, "null_vectors confirm"), (c.c_int64, "columns_at_once"))
+        (c.c_int, "null_vector_count"), (c.c_void_p, "null_vectors confirm"), (c.c_int64, "columns_at_once"),
+        (c.c_bool, "accept_floor"), (c.c_bool * 7, "reserved_flags"))
 
 
 class Csr(c.Structure):

@@ -34,6 +34,7 @@ class Result:
     suggested_degree: int = 0
     matrix_path: str = "caller"
     preconditioner_path: str = "caller"
+    preconditioner_rebuilt: bool = False
 
     @property
     def converged(self) -> bool:
