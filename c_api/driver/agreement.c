@@ -14,8 +14,9 @@ enum {
   FORGETS,
   MONITORS,
   OF_MATRIX,
-  OF_PRECONDITIONER = OF_MATRIX + VOTES,
-  COUNT = OF_PRECONDITIONER + VOTES
+  OF_PRECONDITIONER = OF_MATRIX + SHORTCUT_VOTES + 1,
+  OF_BACKEND = OF_PRECONDITIONER + SHORTCUT_VOTES + 1,
+  COUNT = OF_BACKEND + PCGRR_VOTES
 };
 
 /* Of all that steers the solve: ranks that differed in it would hang. */
@@ -76,7 +77,12 @@ bool pcgrr_agree(pcgrr_solve *solve, int null_vectors, bool *forgets) {
   }
   pcgrr_vote_on_shortcut(&solve->operators.matrix, sums + OF_MATRIX);
   pcgrr_vote_on_shortcut(&solve->operators.preconditioner, sums + OF_PRECONDITIONER);
+  memcpy(sums + OF_BACKEND, solve->votes, sizeof solve->votes);
   if (!pcgrr_communicator_sum(comm, sums, COUNT, NULL, NULL)) return false;
+  const pcgrr_backend *backend = comm->backend;
+  if (backend->adopt) pcgrr_note_vote(comm, backend->adopt(backend->context, sums + OF_BACKEND));
+  comm->halted = comm->error != PCGRR_OK;
+  if (comm->halted) return false;
   if (!are_equal(sums + FLAGS, comm->backend->ranks)) {
     pcgrr_fail_together(
         comm,

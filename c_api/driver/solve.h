@@ -13,9 +13,10 @@ typedef struct pcgrr_solve {
   pcgrr_column *columns; /* their results are one array */
   /* The group's columns; those of them that are still going; and room for any others. */
   pcgrr_selection group, live, chosen;
-  double rows;       /* over all ranks */
-  bool has_guess;    /* x is not all zeros */
-  bool is_monitored; /* on any rank */
+  double votes[PCGRR_VOTES]; /* the backend's, for the agreement */
+  double rows;               /* over all ranks */
+  bool has_guess;            /* x is not all zeros */
+  bool is_monitored;         /* on any rank */
   bool in_callback;
   int64_t confirmed_at; /* the iteration that `is_confirmed` is the caller's answer for */
   bool is_confirmed;

@@ -1,5 +1,6 @@
 /* The solver object: it checks the arguments once, and keeps the work space. */
 #include <stdlib.h>
+#include <string.h>
 
 #include "driver/agreement.h"
 #include "driver/iterates.h"
@@ -7,7 +8,6 @@
 #include "driver/trust.h"
 #include "environment.h"
 #include "serial/matrix.h"
-#include "sparse/inspection.h"
 #include "support.h"
 
 struct pcgrr_solver {
@@ -144,10 +144,10 @@ static pcgrr_error check_shapes(pcgrr_solve *solve) {
   if (!error)
     error =
         check_rows(&solve->operators.preconditioner.given, "preconditioner", space->rows, message);
-  if (!matrix->insight || !matrix->insight->empty_rows || space->tier != TIER_HOST) return error;
+  if (!matrix->insight || !matrix->insight->check_rhs || space->tier != TIER_HOST) return error;
   for (int c = 0; c < space->column_count && !error; ++c)
-    error = pcgrr_check_empty_rows(matrix->insight->empty_rows,
-                                   pcgrr_entries_of(space, CALLER_B, c), message);
+    error =
+        matrix->insight->check_rhs(matrix->context, pcgrr_entries_of(space, CALLER_B, c), message);
   return error;
 }
 
@@ -211,7 +211,12 @@ pcgrr_error pcgrr_solver_solve(pcgrr_solver *solver, const pcgrr_operator *matri
   solver->in_solve = true;
   solver->has_results = false;
   *comm = (pcgrr_communicator){.backend = &solver->backend, .idleness = comm->idleness};
-  comm->error = read_arguments(&solver->solve, matrix, preconditioner, b, x, options);
+  memset(solver->solve.votes, 0, sizeof solver->solve.votes);
+  if (solver->backend.propose)
+    pcgrr_note_vote(comm, solver->backend.propose(solver->backend.context, solver->solve.votes));
+  solver->solve.operators.matrix = solver->solve.operators.preconditioner = (pcgrr_map){0};
+  if (!comm->error)
+    comm->error = read_arguments(&solver->solve, matrix, preconditioner, b, x, options);
   if (!comm->error) reserve(solver, b, x);
   run(solver);
   if (!solver->has_results) {

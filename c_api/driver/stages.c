@@ -78,6 +78,7 @@ void pcgrr_run_stages(pcgrr_solve *solve, pcgrr_wrappers *wrappers) {
   const int size = group_size(solve);
   solve->space.active = all;
   solve->space.active.count = size;
+  solve->krylov.steps = 0;
   pcgrr_copy_shortcuts(solve, 0);
   solve->space.active = all;
   pcgrr_probe_diagonal(solve);

@@ -1,7 +1,7 @@
 #include "driver/trust.h"
 
 #include <math.h>
-#include <stdlib.h>
+#include <string.h>
 
 #include "driver/iterates.h"
 #include "pcgrr/rows.h"
@@ -9,8 +9,7 @@
 
 /* By these shares a row may differ on a probe: of a diagonal; of an operator whose terms are not
    known, and may cancel; and of a preconditioner, in the units that its matrix gives the row. */
-static const double ROUNDING_OF_A_DIAGONAL = 8 * ROUNDOFF, ROUNDING_OF_ANY_ROW = 1e-9,
-                    ROUNDING_OF_A_CYCLE = 1e-11;
+static const double ROUNDING_OF_A_DIAGONAL = 8 * ROUNDOFF, ROUNDING_OF_ANY_ROW = 1e-9;
 
 /* The rate of fewer steps says little of those to come. */
 enum { FORECAST_INTERVAL = 4 };
@@ -37,19 +36,16 @@ void pcgrr_reserve_shortcuts(pcgrr_solve *solve) {
     operators->matrix.shortcut = operators->matrix.given.insight->shortcut;
 }
 
-void pcgrr_vote_on_shortcut(const pcgrr_map *map, double votes[VOTES]) {
-  const pcgrr_shortcut *shortcut = map->shortcut;
-  votes[VOTE_NO_SHORTCUT] = !shortcut;
-  votes[VOTE_CHANGED] = shortcut && shortcut->has_changed;
-  votes[VOTE_RESAMPLED] = shortcut && shortcut->policy.looks_new;
+void pcgrr_vote_on_shortcut(const pcgrr_map *map, double votes[SHORTCUT_VOTES + 1]) {
+  votes[SHORTCUT_VOTES] = !map->shortcut;
+  if (map->shortcut) map->given.insight->methods->propose(map->shortcut, votes);
 }
 
-void pcgrr_adopt_shortcut(pcgrr_map *map, const double votes[VOTES]) {
-  pcgrr_shortcut *shortcut = map->shortcut;
-  if (shortcut)
-    pcgrr_shortcut_settle(shortcut, votes[VOTE_CHANGED] + votes[VOTE_NO_SHORTCUT] > 0,
-                          votes[VOTE_RESAMPLED] > 0);
-  map->shortcut = votes[VOTE_NO_SHORTCUT] > 0 ? NULL : shortcut;
+void pcgrr_adopt_shortcut(pcgrr_map *map, const double votes[SHORTCUT_VOTES + 1]) {
+  const bool is_everywhere = votes[SHORTCUT_VOTES] == 0;
+  if (map->shortcut)
+    map->given.insight->methods->adopt(map->shortcut, is_everywhere ? votes : NULL);
+  if (!is_everywhere) map->shortcut = NULL;
 }
 
 /* The probes take one column. Any other that a careless operator writes is scratch too. */
@@ -59,55 +55,47 @@ static pcgrr_selection narrow_to_first(pcgrr_space *space) {
   return all;
 }
 
-/* The rows in which a copy's result differs from the caller's; NaN if it has none. */
-static double count_misfits(pcgrr_solve *solve, const pcgrr_map *map, double *ours) {
-  pcgrr_space *space = &solve->space;
-  pcgrr_shortcut *shortcut = map->shortcut;
-  const double *weights = shortcut->kind->weights(shortcut);
-  const pcgrr_selection all = narrow_to_first(space);
-  double *probe = pcgrr_entries_of(space, T, all.columns[0]);
-  const double *theirs = pcgrr_entries_of(space, V, all.columns[0]);
-  for (size_t i = 0; i < (size_t)space->rows; ++i)
-    probe[i] = pcgrr_probe_of_row(i + (size_t)solve->comm.backend->rank) /
-               (weights[i] != 0 ? sqrt(fabs(weights[i])) : 1);
-  const pcgrr_map unshifted = {.given = map->given};
-  pcgrr_apply(&solve->operators, &unshifted, true, V, T);
-  space->active = all;
-  double misfits = shortcut->kind->apply(shortcut, &(pcgrr_operands){.backend = solve->comm.backend,
-                                                                     .count = 1,
-                                                                     .x = (const double **)&probe,
-                                                                     .y = &ours}) != PCGRR_OK;
-  for (int64_t i = 0; i < space->rows; ++i)
-    misfits += !(fabs(ours[i] - theirs[i]) <=
-                 ROUNDING_OF_A_CYCLE * (fabs(theirs[i]) + sqrt(fabs(weights[i]))));
-  return misfits;
+typedef struct proof {
+  pcgrr_solve *solve;
+  const pcgrr_map *map;
+} proof;
+
+static bool sum_for_proof(void *context, double *values, int count) {
+  double sums[FLAGS + SHORTCUT_VOTES];
+  memcpy(sums + FLAGS, values, (size_t)count * sizeof *values);
+  const bool works = pcgrr_reduce(&((proof *)context)->solve->space, sums, count);
+  memcpy(values, sums + FLAGS, (size_t)count * sizeof *values);
+  return works;
 }
 
-/* Such a copy sends messages of its own, so all ranks take it or none. */
-static bool prove(pcgrr_solve *solve, const pcgrr_map *map, bool is_made) {
-  double *ours = pcgrr_allocate((size_t)solve->space.rows, sizeof *ours);
-  double faults[FLAGS + 1] = {[FLAGS] = !is_made || !ours};
-  pcgrr_krylov_lend_scratch(&solve->krylov);
-  if (pcgrr_reduce(&solve->space, faults, 1) && faults[FLAGS] == 0 && ours) {
-    faults[FLAGS] = count_misfits(solve, map, ours);
-    pcgrr_reduce(&solve->space, faults, 1);
-  }
-  free(ours);
-  return !solve->comm.halted && faults[FLAGS] == 0;
+static void apply_for_proof(void *context, const double *x, double *y) {
+  const proof *of = context;
+  pcgrr_space *space = &of->solve->space;
+  const pcgrr_selection all = narrow_to_first(space);
+  const size_t bytes = (size_t)space->rows * sizeof *x;
+  pcgrr_run_pass(space);
+  pcgrr_krylov_lend_scratch(&of->solve->krylov);
+  if (bytes > 0) memcpy(pcgrr_entries_of(space, T, all.columns[0]), x, bytes);
+  pcgrr_apply(&of->solve->operators, &(pcgrr_map){.given = of->map->given}, true, V, T);
+  if (bytes > 0) memcpy(y, pcgrr_entries_of(space, V, all.columns[0]), bytes);
+  space->active = all;
 }
 
 static void refresh(pcgrr_solve *solve, const pcgrr_map *map, int64_t steps_ahead) {
-  pcgrr_shortcut *shortcut = map->shortcut;
-  const int count = solve->space.active.count;
   if (map->given.steps_ahead) *map->given.steps_ahead = steps_ahead;
-  if (!shortcut || solve->comm.halted || !pcgrr_shortcut_repays(shortcut, steps_ahead * count))
-    return;
-  const bool is_made = shortcut->kind->copy(shortcut, solve->comm.backend, count);
-  pcgrr_shortcut_accept(shortcut, shortcut->kind->weights ? prove(solve, map, is_made) : is_made);
+  if (!map->shortcut || solve->comm.halted) return;
+  const pcgrr_setup setup = {solve->comm.backend, solve->space.rows,    solve->space.active.count,
+                             steps_ahead,         &(proof){solve, map}, sum_for_proof,
+                             apply_for_proof};
+  map->given.insight->methods->set_up(map->shortcut, &setup);
 }
 
 void pcgrr_copy_shortcuts(pcgrr_solve *solve, int64_t steps_ahead) {
   pcgrr_operators *operators = &solve->operators;
+  const pcgrr_map *inverse = &operators->preconditioner;
+  if (solve->krylov.steps == 0 && inverse->shortcut)
+    steps_ahead = inverse->given.insight->methods->expected_steps(
+        inverse->shortcut, -log10(fmax(solve->options.tolerance, ROUNDOFF)));
   const int64_t degree = solve->options.polynomial_degree;
   const int64_t uses = operators->wrapper.apply ? steps_ahead * degree : steps_ahead;
   /* The preconditioner's copy comes first, as it may serve for the matrix too. */
@@ -116,7 +104,7 @@ void pcgrr_copy_shortcuts(pcgrr_solve *solve, int64_t steps_ahead) {
 }
 
 bool pcgrr_refresh_shortcuts(pcgrr_solve *solve) {
-  if (solve->krylov.steps % FORECAST_INTERVAL == 0)
+  if (solve->krylov.steps > 0 && solve->krylov.steps % FORECAST_INTERVAL == 0)
     pcgrr_copy_shortcuts(solve, pcgrr_krylov_steps_ahead(&solve->krylov));
   return !solve->comm.halted;
 }
@@ -190,6 +178,5 @@ bool pcgrr_diagonal_holds(pcgrr_solve *solve) {
 pcgrr_path pcgrr_path_of(const pcgrr_operators *operators, const pcgrr_map *map) {
   if (map == &operators->preconditioner && operators->inner == PCGRR_FOLD_DIAGONAL)
     return PCGRR_PATH_DIAGONAL;
-  if (!map->shortcut || !pcgrr_shortcut_is_ready(map->shortcut)) return PCGRR_PATH_CALLER;
-  return map->shortcut->kind->path(map->shortcut);
+  return map->shortcut ? map->given.insight->methods->path(map->shortcut) : PCGRR_PATH_CALLER;
 }

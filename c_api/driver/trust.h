@@ -5,13 +5,10 @@
 
 #include "driver/solve.h"
 
-/* What the ranks must agree on for each operator: any rank's word counts. */
-enum { VOTE_NO_SHORTCUT, VOTE_CHANGED, VOTE_RESAMPLED, VOTES };
-
 /* Local: makes the vectors that the operators' shortcuts need, and chooses the folding. */
 void pcgrr_reserve_shortcuts(pcgrr_solve *solve);
-void pcgrr_vote_on_shortcut(const pcgrr_map *map, double votes[VOTES]);
-void pcgrr_adopt_shortcut(pcgrr_map *map, const double votes[VOTES]);
+void pcgrr_vote_on_shortcut(const pcgrr_map *map, double votes[SHORTCUT_VOTES + 1]);
+void pcgrr_adopt_shortcut(pcgrr_map *map, const double votes[SHORTCUT_VOTES + 1]);
 
 /* Collective: makes and proves the copies that would now repay. It may use V and T. */
 void pcgrr_copy_shortcuts(pcgrr_solve *solve, int64_t steps_ahead);

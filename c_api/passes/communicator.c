@@ -30,6 +30,15 @@ void pcgrr_note_operator(pcgrr_communicator *comm, const char *name, int code) {
   if (code != 0) note_failure(comm, PCGRR_ERROR_OPERATOR, name, code);
 }
 
+void pcgrr_note_vote(pcgrr_communicator *comm, int code) {
+  if (code == 0 || comm->error) return;
+  const pcgrr_backend *backend = comm->backend;
+  const char *text = backend->explain ? backend->explain(backend->context) : NULL;
+  const bool is_error = code > PCGRR_OK && code <= PCGRR_ERROR_RUNTIME;
+  comm->error = pcgrr_fail(comm->message, is_error ? (pcgrr_error)code : PCGRR_ERROR_BACKEND, "%s",
+                           text && *text ? text : "the backend refused the solve");
+}
+
 void pcgrr_fail_together(pcgrr_communicator *comm, const char *cause) {
   comm->halted = true;
   comm->error = pcgrr_fail(comm->message, PCGRR_ERROR_ARGUMENT, "%s", cause);

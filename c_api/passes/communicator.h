@@ -26,6 +26,8 @@ typedef struct pcgrr_communicator {
 /* Note the code that a vtable slot or an operator returned. */
 void pcgrr_note_slot(pcgrr_communicator *comm, const char *slot, int code);
 void pcgrr_note_operator(pcgrr_communicator *comm, const char *name, int code);
+/* The same for `propose` and `adopt`, whose code and text reach the caller as they are. */
+void pcgrr_note_vote(pcgrr_communicator *comm, int code);
 
 /* For a bad argument that every rank has found, in the same sums. */
 void pcgrr_fail_together(pcgrr_communicator *comm, const char *cause);

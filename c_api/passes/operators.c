@@ -11,7 +11,7 @@ static void shift_active(pcgrr_space *space, pcgrr_vector y, int shift, pcgrr_ve
 }
 
 static bool takes_shortcut(const pcgrr_map *map) {
-  return map->shortcut && pcgrr_shortcut_is_ready(map->shortcut);
+  return map->shortcut && map->given.insight->methods->path(map->shortcut) != PCGRR_PATH_CALLER;
 }
 
 static int run_shortcut(pcgrr_operators *operators, const pcgrr_map *map, pcgrr_operands operands,
@@ -26,7 +26,7 @@ static int run_shortcut(pcgrr_operators *operators, const pcgrr_map *map, pcgrr_
   operands.y = operators->to;
   const pcgrr_insight *insight = map->given.insight;
   if (insight->time) insight->time(map->given.context, true);
-  const pcgrr_error error = map->shortcut->kind->apply(map->shortcut, &operands);
+  const pcgrr_error error = insight->methods->apply(map->shortcut, &operands);
   if (insight->time) insight->time(map->given.context, false);
   return (int)error;
 }
@@ -64,7 +64,7 @@ static void apply(pcgrr_operators *operators, const pcgrr_map *map, bool truly,
   const int code = !truly && takes_shortcut(map) ? run_shortcut(operators, map, extras, y, x)
                                                  : run_given(operators, &map->given, truly, y, x);
   pcgrr_note_operator(space->comm, is_matrix ? "the operator" : "the preconditioner", code);
-  if (map->shortcut) pcgrr_shortcut_count(map->shortcut, space->active.count);
+  if (map->shortcut) map->given.insight->methods->count(map->shortcut, space->active.count);
   FOR_ACTIVE (c, space) {
     operators->products[c] += is_matrix;
   }

@@ -2,8 +2,8 @@
 #ifndef PCGRR_OPERATORS_H
 #define PCGRR_OPERATORS_H
 
+#include "operators/shortcut.h"
 #include "passes/space.h"
-#include "sparse/shortcut.h"
 
 /* One of the caller's operators, and the faster ways to apply it that this solve has. */
 typedef struct pcgrr_map {

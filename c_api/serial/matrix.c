@@ -93,10 +93,15 @@ static bool convert(const pcgrr_any_csr *csr, converted *to) {
   return (to->offsets || !csr->is_narrow) && (to->columns || keeps_columns);
 }
 
+static pcgrr_error check_rhs(void *context, const double *b, char *message) {
+  return pcgrr_check_empty_rows(&((const pcgrr_serial_matrix *)context)->empty_rows, b, message);
+}
+
 static void describe(pcgrr_serial_matrix *matrix) {
   const size_t released_size = offsetof(pcgrr_operator, apply_columns);
-  matrix->insight =
-      (pcgrr_insight){.shortcut = &matrix->product.shortcut, .empty_rows = &matrix->empty_rows};
+  matrix->insight = (pcgrr_insight){.shortcut = &matrix->product.shortcut,
+                                    .methods = &pcgrr_sparse_methods,
+                                    .check_rhs = check_rhs};
   matrix->multiply = (pcgrr_operator){
       .size = released_size, .context = matrix, .apply = multiply, .local_rows = &matrix->rows};
   matrix->jacobi = (pcgrr_operator){.size = released_size,

@@ -2,8 +2,7 @@
 #ifndef PCGRR_SPARSE_ROWS_H
 #define PCGRR_SPARSE_ROWS_H
 
-#include "kernels/formats.h"
-#include "pcgrr/backend.h"
+#include "operators/shortcut.h"
 
 #ifdef __cplusplus
 extern "C" {
@@ -43,16 +42,6 @@ void pcgrr_add_entries(pcgrr_entries entries, const double *x, size_t stride,
 size_t pcgrr_count_ghosts(const pcgrr_rows *rows);
 /* Their columns count from the first ghost. */
 void pcgrr_list_ghosts(const pcgrr_rows *rows, pcgrr_entries ghosts);
-
-/* The vectors of one operation. */
-typedef struct pcgrr_operands {
-  const pcgrr_backend *backend; /* gives the threads, and is polled; it may be NULL */
-  int count;
-  const double *const *x;
-  double *const *y;
-  const pcgrr_update *updates; /* of each vector of a product, or NULL */
-  bool was_preconditioned;     /* x is what the preconditioner's shortcut has just given */
-} pcgrr_operands;
 
 static inline const pcgrr_update *pcgrr_update_of(const pcgrr_operands *operands, int c) {
   return operands->updates ? &operands->updates[c] : NULL;

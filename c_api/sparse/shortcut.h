@@ -10,8 +10,6 @@
 extern "C" {
 #endif
 
-typedef struct pcgrr_shortcut pcgrr_shortcut;
-
 typedef struct pcgrr_shortcut_kind {
   bool works_in_place; /* else the caller's operator runs until there is a copy */
   pcgrr_error (*apply)(pcgrr_shortcut *shortcut, const pcgrr_operands *operands);
@@ -34,13 +32,7 @@ struct pcgrr_shortcut {
   uint64_t digest, digest_of_copy;
 };
 
-/* What pcgrr's own backends know of an operator. */
-typedef struct pcgrr_insight {
-  pcgrr_shortcut *shortcut;                 /* begun for this solve, or NULL */
-  void (*time)(void *context, bool starts); /* is called around each use of it, if set */
-  bool maps_constants_to_zero;
-  const struct pcgrr_empty_rows *empty_rows;
-} pcgrr_insight;
+extern const pcgrr_shortcut_methods pcgrr_sparse_methods;
 
 /* For the kinds, once they have this solve's arrays. `sampled` are some of them. */
 void pcgrr_shortcut_begin(pcgrr_shortcut *shortcut, const pcgrr_rows *sampled);

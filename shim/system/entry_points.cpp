@@ -1,6 +1,6 @@
 // The C functions of tpetra.h. No exception passes them.
-#include "system/system.hpp"
 #include "pcgrr/tpetra.hpp"
+#include "system/system.hpp"
 
 struct pcgrr_system {
   MPI_Comm comm = MPI_COMM_NULL;  // a duplicate, which the caller cannot free

@@ -16,6 +16,7 @@ class Bound {
   // `thrown` gets the first exception that the operator throws.
   Bound(Backend& backend, const Action& action, std::exception_ptr& thrown)
       : backend_(backend), action_(action), thrown_(thrown) {
+    insight.methods = &pcgrr_sparse_methods;
     if (!action.timer.is_null()) insight.time = time;
   }
 

@@ -6,8 +6,8 @@
 #endif
 
 #include "failure.hpp"
-#include "system/preconditioners/recipe.hpp"
 #include "sparse/modes.h"
+#include "system/preconditioners/recipe.hpp"
 
 namespace pcgrr {
 namespace shim {
