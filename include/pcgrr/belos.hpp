@@ -20,6 +20,11 @@ using SolverManager = Belos::SolverManager<double, MultiVector, Operator>;
 // Creates the solver, ours or a stock one, that the list's "Solver Name" names; ours by default.
 PCGRR_API Teuchos::RCP<SolverManager> createSolver(const Teuchos::ParameterList& parameters);
 
+// From now on, Belos::SolverFactory on Tpetra and Xpetra returns our solver for "Pseudo Block CG",
+// "Block CG" and their aliases, with "Accept Floor" on unless the list turns it off. Call it on
+// every rank. PCGRR_REPLACE_CG=1 in the environment calls it when the library is loaded.
+PCGRR_API void replaceBelosCG();
+
 class PCGRR_API PipelinedCGRRSolMgr : public SolverManager {
  public:
   using StatusTest = Belos::StatusTest<double, MultiVector, Operator>;

@@ -1,6 +1,7 @@
 // The adapter for Belos on Tpetra. Its public class hides the manager, so that its size never
 // changes.
 #include <BelosSolverFactory_Tpetra.hpp>
+#include <cstdlib>
 
 #include "belos/manager.hpp"
 #include "belos/registry.hpp"
@@ -79,10 +80,26 @@ RCP<SolverManager> createSolver(const ParameterList& parameters) {
   return Belos::SolverFactory<double, MultiVector, Operator>().create(name, rest);
 }
 
+void replaceBelosCG() {
+  shim::replaceCG<Public, MultiVector, Operator>();
+  shim::replaceCGOnXpetra();
+}
+
+namespace {
+
+bool replaceIfEnvironmentAsks() noexcept try {
+  const char* asked = std::getenv("PCGRR_REPLACE_CG");
+  if (asked != nullptr && std::string(asked) == "1") replaceBelosCG();
+  return true;
+} catch (...) {
+  return false;
+}
+
+}  // namespace
 }  // namespace pcgrr
 
 // Static links name this symbol, which pulls in its initializer.
 extern "C" PCGRR_API const bool pcgrr_belos_registered;
 const bool pcgrr_belos_registered =
     pcgrr::shim::registerSolver<pcgrr::Public, pcgrr::MultiVector, pcgrr::Operator>() &&
-    pcgrr::shim::registerOnXpetra();
+    pcgrr::shim::registerOnXpetra() && pcgrr::replaceIfEnvironmentAsks();

@@ -46,10 +46,15 @@ bool registerOnXpetra() noexcept {
   return registerSolver<Manager<XpetraAdapter>, XpetraAdapter::MV, XpetraAdapter::OP>();
 }
 
+void replaceCGOnXpetra() {
+  replaceCG<Manager<XpetraAdapter>, XpetraAdapter::MV, XpetraAdapter::OP>();
+}
+
 }  // namespace shim
 }  // namespace pcgrr
 #else
 #include "belos/registry.hpp"
 
 bool pcgrr::shim::registerOnXpetra() noexcept { return true; }
+void pcgrr::shim::replaceCGOnXpetra() {}
 #endif

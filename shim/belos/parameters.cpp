@@ -143,6 +143,9 @@ void addBelosKeys(ParameterList& list) {
 void addOwnKeys(ParameterList& list) {
   list.set("Solver Name", kSolverName, "Read by pcgrr::createSolver() alone.");
   list.set("Absolute Tolerance", 0.0, "A norm of b - Ax that is also enough.");
+  list.set(kAcceptFloor, false,
+           "Also converged if the recursive residual meets the tolerance, and rounding keeps "
+           "b - Ax from it.");
   list.set("Method", "p-cg-rr",
            "\"p-cg-rr\", or one of the paper's references: \"p-cg\", \"cg-cg\", \"cg\".");
   list.set("Replacement Criterion", "calibrated",
@@ -239,6 +242,28 @@ ParameterList merged(ParameterList current, const ParameterList& given, std::str
   return current;
 }
 
+bool isReadByBelosCG(const std::string& key) {
+  ParameterList keys;
+  addBelosKeys(keys);
+  return keys.isParameter(key);
+}
+
+ParameterList withoutRefusedExtras(const ParameterList& given, std::string& refusals) {
+  ParameterList kept = given;
+  for (auto item = given.begin(); item != given.end(); ++item) {
+    const std::string& key = given.name(item);
+    try {
+      std::string ignored;
+      merged({}, ParameterList().setEntry(key, given.entry(item)), ignored);
+    } catch (const Teuchos::Exceptions::InvalidParameter& refusal) {
+      if (isReadByBelosCG(key)) throw;
+      kept.remove(key);
+      refusals += refusal.what() + std::string(" (ignored, as by Belos CG)\n");
+    }
+  }
+  return kept;
+}
+
 void writeOptions(const ParameterList& list, pcgrr_options& options) {
   read<double>(list, "Convergence Tolerance", options.tolerance);
   read<double>(list, "Absolute Tolerance", options.absolute_tolerance);
@@ -250,6 +275,7 @@ void writeOptions(const ParameterList& list, pcgrr_options& options) {
   read<double>(list, "Error Tolerance", options.error_tolerance);
   read<bool>(list, "Constant Null Space", options.constant_null_space);
   read<int>(list, "Columns At Once", options.columns_at_once);
+  read<bool>(list, kAcceptFloor, options.accept_floor);
   read<bool>(list, "Check Symmetry", options.check_symmetry);
   if (list.isParameter("Assert Positive Definiteness"))
     options.allow_indefinite = !list.get<bool>("Assert Positive Definiteness");
