@@ -8,25 +8,6 @@
 extern "C" {
 #endif
 
-enum { PCGRR_MOST_LEVELS = 12 };
-
-typedef struct pcgrr_level {
-  pcgrr_matrix matrix; /* as for a pcgrr_matrix_product */
-  pcgrr_smoother before, after;
-  bool has_coarser; /* and so the rest */
-  bool restricts_by_transpose;
-  pcgrr_matrix prolongator, restrictor;
-  double scaling; /* of the correction */
-} pcgrr_level;
-
-typedef struct pcgrr_hierarchy {
-  int count; /* the same on all ranks */
-  const pcgrr_level *levels;
-  /* What lies below the last level, if it has a coarser one. It returns 0, or fails. */
-  int (*solve_coarser)(void *context, const double *b, double *x);
-  void *context;
-} pcgrr_hierarchy;
-
 /* What is made of a level. */
 typedef struct pcgrr_level_copy {
   pcgrr_matrix_product own, *product;

@@ -3,27 +3,11 @@
 #define PCGRR_SPARSE_ROWS_H
 
 #include "operators/shortcut.h"
+#include "sparse/sparse.h"
 
 #ifdef __cplusplus
 extern "C" {
 #endif
-
-/* A column below pcgrr_own_columns() is an entry of x. Ghosts, which other ranks own, follow. */
-typedef struct pcgrr_rows {
-  int64_t count;
-  const int64_t *offsets;
-  const int32_t *columns;
-  const double *values;
-  int64_t extra_columns; /* x has so many more entries than y: 0 for a square matrix */
-} pcgrr_rows;
-
-static inline int32_t pcgrr_own_columns(const pcgrr_rows *rows) {
-  return (int32_t)(rows->count + rows->extra_columns);
-}
-
-static inline int64_t pcgrr_entry_count(const pcgrr_rows *rows) {
-  return rows->count > 0 ? rows->offsets[rows->count] : 0;
-}
 
 /* Entries that fit no slice or block, in the order of their rows. */
 typedef struct pcgrr_entry {

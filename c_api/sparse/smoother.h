@@ -4,21 +4,6 @@
 
 #include "sparse/matrix_product.h"
 
-typedef enum pcgrr_smoother_kind {
-  SMOOTHER_NONE,
-  SMOOTHER_JACOBI,
-  SMOOTHER_CHEBYSHEV,
-  SMOOTHER_GAUSS_SEIDEL
-} pcgrr_smoother_kind;
-
-typedef struct pcgrr_smoother {
-  pcgrr_smoother_kind kind;
-  int sweeps; /* or the degree; 0 for none */
-  double damping;
-  double largest, ratio, boost; /* Chebyshev's interval is [largest / ratio, boost largest] */
-  const double *inverse_diagonal;
-} pcgrr_smoother;
-
 /* A x = b on one level, on its way. */
 typedef struct pcgrr_smoothing {
   const pcgrr_backend *backend;

@@ -8,11 +8,6 @@
 extern "C" {
 #endif
 
-typedef struct pcgrr_triangles {
-  pcgrr_rows lower, upper; /* without their unit diagonals */
-  const double *inverse_diagonal;
-} pcgrr_triangles;
-
 /* Whether factors with sorted rows have this form. Some libraries store the diagonal in them. */
 bool pcgrr_triangles_are_strict(const pcgrr_triangles *factors);
 /* Solves (I + lower) y = x. */

@@ -31,8 +31,14 @@ auto describeRelaxation(const Relaxation& op, int /*first*/)
       !op.localSmoothingIndices_.is_null() || !(isJacobi || op.PrecType_ == Ifpack2::Details::SGS))
     return {};
   return {op.getMatrix().get(),
-          {isJacobi ? SMOOTHER_JACOBI : SMOOTHER_GAUSS_SEIDEL, op.NumSweeps_, op.DampingFactor_, 0,
-           0, 0, hostEntries(*op.Diagonal_)},
+          {isJacobi ? SMOOTHER_JACOBI : SMOOTHER_GAUSS_SEIDEL,
+           op.NumSweeps_,
+           op.DampingFactor_,
+           0,
+           0,
+           0,
+           hostEntries(*op.Diagonal_),
+           {}},
           op.ZeroStartingSolution_};
 }
 
@@ -64,8 +70,14 @@ auto describeChebyshev(const Chebyshev& op, int /*first*/)
       (details.lambdaMaxForApply_ == 1 && details.lambdaMinForApply_ == 1))
     return {};
   return {op.getMatrix().get(),
-          {SMOOTHER_CHEBYSHEV, details.numIters_, 0, details.lambdaMaxForApply_,
-           details.eigRatioForApply_, details.boostFactor_, hostEntries(*details.D_)},
+          {SMOOTHER_CHEBYSHEV,
+           details.numIters_,
+           0,
+           details.lambdaMaxForApply_,
+           details.eigRatioForApply_,
+           details.boostFactor_,
+           hostEntries(*details.D_),
+           {}},
           details.zeroStartingSolution_};
 }
 
