@@ -67,7 +67,8 @@ static int entries(void *context, const void *vector, int column, double **found
 }
 
 const pcgrr_backend *pcgrr_serial_backend(void) {
-  static const pcgrr_backend backend = {.size = sizeof backend,
+  /* Programs copy it at the size that their release had, so it has the first release's. */
+  static const pcgrr_backend backend = {.size = offsetof(pcgrr_backend, pass_version),
                                         .shape = shape,
                                         .create = create,
                                         .destroy = destroy,

@@ -3,6 +3,7 @@
 
 #include <stdlib.h>
 
+#include "operators/forwarding.h"
 #include "sparse/inspection.h"
 #include "sparse/matrix_product.h"
 #include "support.h"
@@ -18,7 +19,7 @@ struct pcgrr_serial_matrix {
   pcgrr_empty_rows empty_rows;
   pcgrr_matrix_product product;
   pcgrr_insight insight;
-  pcgrr_operator multiply, jacobi;
+  pcgrr_operator whole_multiply, whole_jacobi, multiply, jacobi;
 };
 
 /* With no `columns`, it takes the first `count`. */
@@ -61,12 +62,7 @@ static int divide_by_diagonal(void *context, const void *x, void *y) {
   return divide_columns(context, x, y, ((const pcgrr_array *)x)->columns, NULL);
 }
 
-void pcgrr_serial_complete(pcgrr_operator *op) {
-  if (op->apply == divide_by_diagonal) op->apply_columns = divide_columns;
-  if (op->apply != multiply) return;
-  op->apply_columns = multiply_columns;
-  op->insight = &((pcgrr_serial_matrix *)op->context)->insight;
-}
+void pcgrr_serial_complete(pcgrr_operator *op) { pcgrr_follow_forwarding(op); }
 
 /* The caller's rows with 64-bit offsets and 32-bit columns from 0. What had to be made is its own.
  */
@@ -98,18 +94,22 @@ static pcgrr_error check_rhs(void *context, const double *b, char *message) {
 }
 
 static void describe(pcgrr_serial_matrix *matrix) {
-  const size_t released_size = offsetof(pcgrr_operator, apply_columns);
   matrix->insight = (pcgrr_insight){.shortcut = &matrix->product.shortcut,
                                     .methods = &pcgrr_sparse_methods,
                                     .check_rhs = check_rhs};
-  matrix->multiply = (pcgrr_operator){
-      .size = released_size, .context = matrix, .apply = multiply, .local_rows = &matrix->rows};
-  matrix->jacobi = (pcgrr_operator){.size = released_size,
-                                    .context = matrix,
-                                    .apply = divide_by_diagonal,
-                                    .diagonal = matrix->inverse_diagonal,
-                                    .local_rows = &matrix->rows};
-  pcgrr_tell_facts(matrix->facts, &matrix->multiply);
+  matrix->whole_multiply = (pcgrr_operator){.context = matrix,
+                                            .apply = multiply,
+                                            .local_rows = &matrix->rows,
+                                            .apply_columns = multiply_columns,
+                                            .insight = &matrix->insight};
+  matrix->whole_jacobi = (pcgrr_operator){.context = matrix,
+                                          .apply = divide_by_diagonal,
+                                          .diagonal = matrix->inverse_diagonal,
+                                          .local_rows = &matrix->rows,
+                                          .apply_columns = divide_columns};
+  pcgrr_tell_facts(matrix->facts, &matrix->whole_multiply);
+  matrix->multiply = pcgrr_forward_to(&matrix->whole_multiply);
+  matrix->jacobi = pcgrr_forward_to(&matrix->whole_jacobi);
 }
 
 static bool fill(pcgrr_serial_matrix *matrix, const pcgrr_any_csr *csr, bool borrows) {

@@ -14,6 +14,8 @@ bench set_up(test_system system, bool preconditions) {
   assert_int_equal(pcgrr_serial_matrix_jacobi(b.stored, &jacobi, NULL), PCGRR_OK);
   b.matrix = *pcgrr_serial_matrix_operator(b.stored);
   b.jacobi = *jacobi;
+  b.matrix.size = b.jacobi.size = sizeof(pcgrr_operator);
+  b.backend.size = sizeof b.backend;
   return b;
 }
 

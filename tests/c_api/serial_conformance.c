@@ -15,6 +15,7 @@ int main(void) {
   double values[2 * 37] = {0};
   const pcgrr_array like = {values, 37, 37, 2};
   pcgrr_backend required = *pcgrr_serial_backend();
+  required.size = sizeof required;
   required.entries = NULL;
   pcgrr_backend device = required;
   add_device_tier(&device, &like.rows);
