@@ -129,6 +129,12 @@ bool repartitions(const ParameterList& list) {
   return list.isType<bool>("repartition: enable") && list.get<bool>("repartition: enable");
 }
 
+RCP<Our<Xpetra::Matrix>> wrapped(const RCP<CrsMatrix>& matrix) {
+  const RCP<Our<Xpetra::CrsMatrix>> entries =
+      Teuchos::rcp(new Our<Xpetra::TpetraCrsMatrix>(matrix));
+  return Teuchos::rcp(new Our<Xpetra::CrsMatrixWrap>(entries));
+}
+
 // MueLu crashes on "user data" where a list of factories has no manager for the finest level.
 RCP<const Operator> fromFactories(const RCP<CrsMatrix>& matrix, ParameterList settings,
                                   const RCP<MultiVector>& modes,
@@ -137,10 +143,9 @@ RCP<const Operator> fromFactories(const RCP<CrsMatrix>& matrix, ParameterList se
   const auto hierarchy = interpreter.CreateHierarchy();
   hierarchy->setlib(Xpetra::UseTpetra);
   MueLu::Level& finest = *hierarchy->GetLevel(0);
-  finest.Set("A", MueLu::TpetraCrs_To_XpetraMatrix(matrix));
-  finest.Set("Nullspace", MueLu::TpetraMultiVector_To_XpetraMultiVector(modes));
-  if (!coordinates.is_null())
-    finest.Set("Coordinates", MueLu::TpetraMultiVector_To_XpetraMultiVector(coordinates));
+  finest.Set("A", wrapped(matrix));
+  finest.Set("Nullspace", Xpetra::toXpetra(modes));
+  if (!coordinates.is_null()) finest.Set("Coordinates", Xpetra::toXpetra(coordinates));
   interpreter.SetupHierarchy(*hierarchy);
   return Teuchos::rcp(new Our<MueLu::TpetraOperator>(hierarchy));
 }
