@@ -28,6 +28,7 @@ const char USAGE[] =
     "  --tol T             on |b - Ax| / |b| (default: 1e-8); 0 goes to the floor\n"
     "  --atol T            on |b - Ax|; meeting any tolerance is enough (default: 0)\n"
     "  --error-tol T       on the estimated relative error, in the energy norm (default: 0)\n"
+    "  --accept-floor      a tolerance that rounding puts out of reach also counts as met\n"
     "  --max-iters K       (default: 1000000)\n"
     "  --method M          p-cg-rr (default), p-cg, cg-cg or cg\n"
     "  --criterion C       calibrated (default) or published\n"
@@ -67,6 +68,7 @@ typedef enum flag {
   ERROR_TOL,
   TOL,
   ATOL,
+  ACCEPT_FLOOR,
   MAX_ITERS,
   METHOD,
   CRITERION,
@@ -94,6 +96,7 @@ static const struct option FLAGS[] = {{"poisson", required_argument, NULL, POISS
                                       {"error-tol", required_argument, NULL, ERROR_TOL},
                                       {"tol", required_argument, NULL, TOL},
                                       {"atol", required_argument, NULL, ATOL},
+                                      {"accept-floor", no_argument, NULL, ACCEPT_FLOOR},
                                       {"max-iters", required_argument, NULL, MAX_ITERS},
                                       {"method", required_argument, NULL, METHOD},
                                       {"criterion", required_argument, NULL, CRITERION},
@@ -160,7 +163,7 @@ static void take(job *run, flag which, const char *name, arguments *parsed) {
     /* A shift that is too small to change an entry still turns the search for one off. */
     case ILU_SHIFT: options->ilu_shift = fmax(read_real(run, name), DBL_MIN); break;
     case POLYNOMIAL:
-      options->polynomial_degree = (int)read_count(run, name, 1, 999);
+      options->polynomial_degree = (int)read_count(run, name, 1, PCGRR_MAX_DEGREE);
       if (options->polynomial_degree % 2 == 0)
         job_fail(run, "--%s is '%s'; it must be odd", name, optarg);
       break;
@@ -172,6 +175,7 @@ static void take(job *run, flag which, const char *name, arguments *parsed) {
     case ILU_LEVEL: options->ilu_level = (int)read_count(run, name, 0, 1000); break;
     case TOL: options->tolerance = read_real(run, name); break;
     case ATOL: options->absolute_tolerance = read_real(run, name); break;
+    case ACCEPT_FLOOR: options->accept_floor = true; break;
     case MAX_ITERS: options->max_iterations = read_count(run, name, 0, 1e18); break;
     case METHOD: options->method = (pcgrr_method)read_choice(run, name, METHOD_NAMES); break;
     case CRITERION:

@@ -26,6 +26,11 @@ void print_summary(FILE *to, const job *run, const arguments *given, const probl
         to, "              %lld of them by classical CG, as pipelining was losing on this system\n",
         (long long)result->classical_iterations);
   (void)fprintf(to, "residual      %.3e (true, relative)\n", result->relative_residual);
+  if (result->converged_by == PCGRR_TEST_FLOOR)
+    (void)fprintf(to,
+                  "              rounding allows no better; the recursive residual, %.3e, met the "
+                  "tolerance\n",
+                  result->recursive_residual);
   if (given->options.polynomial_degree > 1)
     (void)fprintf(to, "products      %lld\n", (long long)result->products);
   if (given->options.error_tolerance > 0)
@@ -107,6 +112,8 @@ void print_json(FILE *to, const job *run, const arguments *given, const problem 
   put_number(to, "wait_seconds", result.wait_seconds);
   put_number(to, "suggested_degree", result.suggested_degree);
   put_number(to, "ilu_shift", result.ilu_shift);
+  (void)fprintf(to, ", \"preconditioner_rebuilt\": %s",
+                result.preconditioner_rebuilt ? "true" : "false");
   put_string(to, "matrix_path", pcgrr_path_name(result.matrix_path));
   put_string(to, "preconditioner_path", pcgrr_path_name(result.preconditioner_path));
   put_number(to, "ranks", run->ranks);
