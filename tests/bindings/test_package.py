@@ -149,6 +149,15 @@ class Cg(unittest.TestCase):
             self.assertEqual(solver.solve(B)[1].iterations, first)
         self.assertRaisesRegex(ValueError, "closed", solver.solve, B)
 
+    def test_a_kept_diagonal_follows_new_values(self):
+        scale = sparse.diags(10 ** np.sin(np.arange(144.0) ** 2))
+        scaled = (scale @ A @ scale).tocsr()
+        with pcgrr.Solver(A, keep_preconditioner=True) as solver:
+            self.assertEqual([solver.solve(B)[1].preconditioner_rebuilt for _ in range(2)], [True, False])
+            solver.update(scaled)
+            result = solver.solve(B)[1]
+        self.assertTrue(result.preconditioner_rebuilt and abs(result.iterations - pcgrr.solve(scaled, B)[1].iterations) <= 2)
+
     def test_null_spaces_and_the_error_tolerance(self):
         neumann = A - sparse.diags(A @ np.ones(144))
         for null_space in ("constant", np.full(144, 2.0)):
@@ -214,6 +223,20 @@ class Ranks(unittest.TestCase):
     def test_multigrid_keeps_its_rate_with_penalties(self):
         matrix = (poisson(150) + sparse.diags(1e16 * (np.arange(22500) < 150))).tocsr()
         self.assertLess(self.whole(matrix, np.ones(22500), preconditioner="amg")[1].iterations, 50)
+
+    @unittest.skipUnless(os.environ.get("HAS_MUELU"), "it needs MueLu")
+    def test_multigrid_keeps_its_rate_on_a_complex_system(self):
+        real, b = poisson(80), np.sin(np.arange(6400.0) ** 2)
+        phase = sparse.diags(np.exp(1e-4j * np.arange(6400)))
+        nodes = np.column_stack(np.divmod(np.arange(6400), 80))[6400 * self.comm.rank // self.comm.size:6400 * (self.comm.rank + 1) // self.comm.size]
+        for options in ({}, {"block_size": 1}, {"block_size": 1, "coordinates": nodes}):
+            counts = [self.whole(matrix, b, preconditioner="amg", **options)[1].iterations for matrix in (real, (phase @ real @ phase.conj()).tocsr())]
+            self.assertLessEqual(counts[1], 1.5 * counts[0], options)
+
+    def test_a_monitor_may_be_on_one_rank(self):
+        seen, b = [], np.column_stack([B, B ** 2])
+        self.whole(A, b, monitor=(lambda _, results: seen.append(len(results))) if self.comm.rank == 0 else None)
+        self.assertEqual(set(seen), {2} if self.comm.rank == 0 else set())
 
     def test_an_operator_may_communicate(self):
         rows = self.mine.stop - self.mine.start

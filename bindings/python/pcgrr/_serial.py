@@ -58,25 +58,27 @@ class System:
         if self._kind not in ("auto", "none", "jacobi"):
             raise ValueError(f"the preconditioner {self._kind} runs on Trilinos: give comm, such as mpi4py's MPI.COMM_SELF"
                              + ("" if _api.has_trilinos() else f". That {_api.NEEDS_TRILINOS}. Without it there are 'jacobi' and your own M"))
-        self._calls, self._solver, self._keeps = Calls(), c.c_void_p(), options.keep_preconditioner
+        self._calls, self._solver, self._has_new_diagonal = Calls(), c.c_void_p(), False
         self._matrix: Any = None
         self._inverse: Any = None if preconditioner is None else _given_preconditioner(preconditioner, self._calls)
         _api.call(_api.core().pcgrr_solver_create, _api.core().pcgrr_serial_backend(), c.byref(self._solver))
         self.close = weakref.finalize(self, _api.core().pcgrr_solver_destroy, self._solver)
 
     def set_matrix(self, matrix: Operand) -> None:
-        is_ours = self._inverse is None or (isinstance(self._inverse, _Jacobi) and not self._keeps)
+        """A diagonal is cheap, so it is renewed also with keep_preconditioner."""
+        is_ours = self._inverse is None or isinstance(self._inverse, _Jacobi)
         if isinstance(matrix, Function):
             if self._kind == "jacobi":
                 raise ValueError("the preconditioner jacobi needs a sparse A; else give M")
             if self._checks_symmetry:
                 raise ValueError("check_symmetry needs a sparse A")
             self._matrix, self._inverse = _Called(matrix, self._calls), None if is_ours else self._inverse
+            self._has_new_diagonal = False
             return
         stored = _Stored(matrix)
         inverse = _Jacobi(stored) if is_ours and self._kind != "none" else self._inverse
         stored.check(self._checks_symmetry)
-        self._matrix, self._inverse = stored, inverse
+        self._matrix, self._inverse, self._has_new_diagonal = stored, inverse, isinstance(inverse, _Jacobi)
 
     def forget(self) -> None:
         _api.core().pcgrr_solver_forget(self._solver)
@@ -95,4 +97,8 @@ class System:
             error = core.pcgrr_solver_solve(solver, self._matrix.operator, self._inverse and self._inverse.operator,
                                             _array(b), _array(x), c.byref(options), c.byref(result))
         _api.check(error, result.message)
-        return [result, *(_api.Result.from_buffer_copy(core.pcgrr_solver_column(solver, k)[0]) for k in range(len(b)))]
+        results = [result, *(_api.Result.from_buffer_copy(core.pcgrr_solver_column(solver, k)[0]) for k in range(len(b)))]
+        for each in results:
+            each.preconditioner_rebuilt = self._has_new_diagonal
+        self._has_new_diagonal = False
+        return results

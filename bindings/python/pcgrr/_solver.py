@@ -34,7 +34,7 @@ class Solver:
                  tuning: Optional[str] = None, preconditioner: Optional[str] = None, keep_preconditioner: bool = False,
                  ilu_level: int = 0, ilu_shift: float = 0.0, block_size: Optional[int] = None, coordinates: Optional[ArrayLike] = None,
                  preconditioner_xml: Optional[str] = None, polynomial_degree: int = 0, guess_history: int = 0,
-                 null_space: Optional[ArrayLike] = None, columns_at_once: Optional[int] = None) -> None:
+                 null_space: Optional[ArrayLike] = None, columns_at_once: Optional[int] = None, accept_floor: bool = False) -> None:
         self._comm, self._monitor = comm, monitor
         self._arrays: list[Reals] = []  # that the options point to
 
@@ -48,10 +48,10 @@ class Solver:
                 tuning=tuning, preconditioner=preconditioner, keep_preconditioner=keep_preconditioner, ilu_level=ilu_level,
                 ilu_shift=ilu_shift, block_size=block_size, preconditioner_xml=preconditioner_xml.encode() if preconditioner_xml else None,
                 polynomial_degree=polynomial_degree, guess_history=guess_history,
-                columns_at_once=columns_at_once or (0 if monitor else _api.COLUMNS_BY_CACHE))
+                columns_at_once=columns_at_once, accept_floor=accept_floor)
             matrix = self._matrix_of(A)
             self._rows = matrix.shape[0]
-            self._take_coordinates(coordinates, block_size)
+            self._take_nodes(coordinates, block_size)
             self._take_null_space(null_space)
             return matrix, self._preconditioner_of(M)
 
@@ -115,7 +115,12 @@ class Solver:
         rhs, x = self._together(prepare)
         kind = np.complex128 if self._is_complex else np.float64
         seen = None if observer is None else _seeing_as(kind, observer)
-        return x.view(kind), self._open_system().solve(rhs, x, _api.Options.from_buffer_copy(self._options), seen)
+        options = _api.Options.from_buffer_copy(self._options)
+        # A monitor sees all right-hand sides together. The ranks must group them alike, though only some may have one.
+        is_watched = seen is not None if self._comm is None else any(self._comm.allgather(seen is not None))
+        if not is_watched and options.columns_at_once == 0:
+            options.columns_at_once = _api.COLUMNS_BY_CACHE
+        return x.view(kind), self._open_system().solve(rhs, x, options, seen)
 
     def _matrix_of(self, A: Any) -> Operand:
         matrix = _operands.operand(A, "A", self._is_complex, self._copies_matrix)
@@ -133,18 +138,22 @@ class Solver:
             raise ValueError(f"M has the shape {np.shape(M)}; it must be square, with the rows of A")
         return inverse
 
-    def _take_coordinates(self, coordinates: Optional[ArrayLike], block_size: Optional[int]) -> None:
-        """Without a block size, a node has a displacement for each dimension."""
+    def _take_nodes(self, coordinates: Optional[ArrayLike], block_size: Optional[int]) -> None:
+        """Without a block size, a node has a displacement for each dimension. A complex unknown counts as two."""
+        parts = 1 + self._is_complex
         if coordinates is None:
+            _api.set_option(self._options, "block_size", (block_size or 1) * parts if self._is_complex else block_size)
             return
         nodes = _operands.reals(coordinates, "coordinates").copy()
         if nodes.ndim != 2:
             raise ValueError("coordinates must have a row for each node")
-        size = operator.index(block_size or nodes.shape[1]) * (1 + self._is_complex)
-        if len(nodes) * size != self._rows:
-            raise ValueError(f"coordinates has {len(nodes)} nodes of {size} unknowns each, but A has {self._rows} rows")
+        size = operator.index(block_size or nodes.shape[1])
+        if len(nodes) * size * parts != self._rows:
+            raise ValueError(f"coordinates has {len(nodes)} nodes of {size} unknowns each, but A has {self._rows // parts} rows")
+        if self._is_complex and (size, nodes.shape[1]) == (1, 2):  # its two parts must not pass for displacements in the plane
+            nodes = np.column_stack([nodes, np.zeros(len(nodes))])
         self._arrays.append(nodes)
-        self._options.block_size, self._options.dimensions, self._options.coordinates = size, nodes.shape[1], nodes.ctypes.data
+        self._options.block_size, self._options.dimensions, self._options.coordinates = size * parts, nodes.shape[1], nodes.ctypes.data
 
     def _take_null_space(self, null_space: Optional[ArrayLike]) -> None:
         if isinstance(null_space, str):
