@@ -1,16 +1,16 @@
 find_package(ZLIB REQUIRED)
-add_library(pcgrr_matrix_market STATIC
-    matrix_market/formats.c matrix_market/header.c matrix_market/marks.c matrix_market/parser.c matrix_market/reader.c 
-    matrix_market/table.c matrix_market/tar.c matrix_market/text.c)
-pcgrr_strict(pcgrr_matrix_market)
-target_include_directories(pcgrr_matrix_market PUBLIC ..)
-target_compile_definitions(pcgrr_matrix_market PUBLIC $<$<COMPILE_LANGUAGE:C>:_XOPEN_SOURCE=700>)
-target_link_libraries(pcgrr_matrix_market PUBLIC ZLIB::ZLIB m)
+add_library(pcgrr_input STATIC
+    input/formats.c input/header.c input/marks.c input/parser.c input/reader.c 
+    input/table.c input/tar.c input/text.c)
+pcgrr_strict(pcgrr_input)
+target_include_directories(pcgrr_input PUBLIC ..)
+target_compile_definitions(pcgrr_input PUBLIC $<$<COMPILE_LANGUAGE:C>:_XOPEN_SOURCE=700>)
+target_link_libraries(pcgrr_input PUBLIC ZLIB::ZLIB m)
 
 # The benchmark and the tests load their systems as the command does.
 add_library(pcgrr_problem STATIC job.c matrix.c vectors.c)
 pcgrr_strict(pcgrr_problem)
-target_link_libraries(pcgrr_problem PUBLIC pcgrr_matrix_market pcgrr pcgrr::mpi)
+target_link_libraries(pcgrr_problem PUBLIC pcgrr_input pcgrr pcgrr::mpi)
 
 pcgrr_add_executable(command
     SOURCES arguments.c atomic_file.c main.c monitor.c

@@ -18,7 +18,7 @@ bool job_fail(job *run, const char *format, ...) {
 
 void job_warn(const job *run, const char *format, ...) {
   if (run->rank != 0) return;
-  char text[MM_MESSAGE_SIZE];
+  char text[INPUT_MESSAGE_SIZE];
   va_list arguments;
   va_start(arguments, format);
   (void)vsnprintf(text, sizeof text, format, arguments);
@@ -30,7 +30,7 @@ bool job_agrees(job *run) {
   int first = run->failed ? run->rank : run->ranks;
   MPI_Allreduce(MPI_IN_PLACE, &first, 1, MPI_INT, MPI_MIN, MPI_COMM_WORLD);
   if (first < run->ranks) {
-    MPI_Bcast(run->message, MM_MESSAGE_SIZE, MPI_CHAR, first, MPI_COMM_WORLD);
+    MPI_Bcast(run->message, INPUT_MESSAGE_SIZE, MPI_CHAR, first, MPI_COMM_WORLD);
     run->failed = true;
   }
   return !run->failed;

@@ -4,13 +4,13 @@
 
 #include <mpi.h>
 
-#include "command/matrix_market/reader.h"
+#include "command/input/reader.h"
 
 typedef struct job {
   int rank, ranks;
   int block_size; /* rows that stay on one rank together; 0 is taken as 1 */
   bool failed;
-  char message[MM_MESSAGE_SIZE];
+  char message[INPUT_MESSAGE_SIZE];
 } job;
 
 /* Notes a failure on this rank, unless it has one. Returns false. */

@@ -59,19 +59,19 @@ static bool make_poisson(job *run, int64_t side, problem *system) {
 }
 
 /* A counting sort by row that keeps the file's order, and fills in the mirror images. */
-static bool sort_into_rows(job *run, const mm_matrix *file, sparse_rows *rows) {
-  const mm_entry *const end = file->entries + file->count;
+static bool sort_into_rows(job *run, const input_matrix *file, sparse_rows *rows) {
+  const input_entry *const end = file->entries + file->count;
   int64_t entries = 0;
-  for (const mm_entry *e = file->entries; e < end; ++e)
+  for (const input_entry *e = file->entries; e < end; ++e)
     entries += 1 + (file->mirror != 0 && e->row != e->column);
   if (!allocate_rows(run, rows, file->rows, entries)) return false;
   int64_t *next = rows->offsets + 1;
-  for (const mm_entry *e = file->entries; e < end; ++e) {
+  for (const input_entry *e = file->entries; e < end; ++e) {
     ++next[e->row + 1];
     if (file->mirror != 0 && e->row != e->column) ++next[e->column + 1];
   }
   for (int64_t row = 0; row < file->rows; ++row) next[row + 1] += next[row];
-  for (const mm_entry *e = file->entries; e < end; ++e) {
+  for (const input_entry *e = file->entries; e < end; ++e) {
     rows->columns[next[e->row]] = e->column + 1;
     rows->values[next[e->row]++] = e->value;
     if (file->mirror == 0 || e->row == e->column) continue;
@@ -172,12 +172,13 @@ bool load_matrix(job *run, const arguments *given, problem *system) {
   if (!given->matrix) return make_poisson(run, given->poisson, system);
   int64_t facts[3] = {0};
   if (run->rank == 0) {
-    mm_matrix file;
-    run->failed = !mm_read(given->matrix, (mm_expectation){.square = true}, &file, run->message);
+    input_matrix file;
+    run->failed =
+        !input_read(given->matrix, (input_expectation){.square = true}, &file, run->message);
     const bool sorted = !run->failed && sort_into_rows(run, &file, &system->rows);
     facts[0] = file.rows;
     facts[1] = file.mirror == 1;
-    mm_free(&file);
+    input_free(&file);
     if (sorted && make_canonical(run, &system->rows)) facts[2] = system->rows.offsets[facts[0]];
   }
   if (!job_agrees(run)) return false;

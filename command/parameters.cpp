@@ -7,7 +7,7 @@
 #include <fstream>
 #include <sstream>
 
-#include "command/matrix_market/reader.h"
+#include "command/input/reader.h"
 #include "pcgrr/parameters.hpp"
 
 namespace {
@@ -32,7 +32,8 @@ std::string causeOf(std::string text) {
 }
 
 void blame(const char* path, const std::exception& error, char* message) {
-  std::snprintf(message, MM_MESSAGE_SIZE, "%.4096s: %.400s", path, causeOf(error.what()).c_str());
+  std::snprintf(message, INPUT_MESSAGE_SIZE, "%.4096s: %.400s", path,
+                causeOf(error.what()).c_str());
 }
 
 }  // namespace

@@ -7,7 +7,7 @@
 extern "C" {
 #endif
 
-/* Applies a Teuchos XML parameter list. `message` has room for MM_MESSAGE_SIZE characters. */
+/* Applies a Teuchos XML parameter list. `message` has room for INPUT_MESSAGE_SIZE characters. */
 bool read_parameter_file(const char *path, pcgrr_options *options, char *message);
 /* The text of a list, once it has been parsed, for the caller to free; or NULL. */
 char *read_list_text(const char *path, char *message);

@@ -1,7 +1,7 @@
 #include "command/solution.h"
 
 #include "command/atomic_file.h"
-#include "command/matrix_market/text.h"
+#include "command/input/text.h"
 
 enum { PIECE = 4096, LONGEST_FIELD = 25 };
 

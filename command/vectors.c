@@ -6,20 +6,20 @@
 
 /* `rows` and `columns` are those expected, or 0, and become the file's. */
 static double *read_dense(job *run, const char *path, int64_t *rows, int *columns) {
-  mm_matrix file;
-  run->failed =
-      !mm_read(path, (mm_expectation){.rows = *rows, .columns = *columns}, &file, run->message);
+  input_matrix file;
+  run->failed = !input_read(path, (input_expectation){.rows = *rows, .columns = *columns}, &file,
+                            run->message);
   const int64_t order = *rows = file.rows;
   double *dense =
       run->failed ? NULL : job_allocate(run, (size_t)(order * file.columns), sizeof(double));
   for (size_t k = 0; dense && k < file.count; ++k) {
-    const mm_entry *e = &file.entries[k];
+    const input_entry *e = &file.entries[k];
     dense[e->column * order + e->row] += e->value;
     if (file.mirror != 0 && e->row != e->column)
       dense[e->row * order + e->column] += file.mirror * e->value;
   }
   *columns = (int)file.columns;
-  mm_free(&file);
+  input_free(&file);
   return dense;
 }
 

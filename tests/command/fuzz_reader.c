@@ -5,25 +5,25 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include "command/matrix_market/reader.h"
+#include "command/input/reader.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
   const int descriptor = memfd_create("input", 0);
   if (pwrite(descriptor, data, size, 0) != (ssize_t)size) abort();
-  mm_matrix matrix;
-  char message[MM_MESSAGE_SIZE] = "";
-  if (!mm_read_descriptor(descriptor, "input", (mm_expectation){.square = size % 2}, &matrix,
-                          message)) {
+  input_matrix matrix;
+  char message[INPUT_MESSAGE_SIZE] = "";
+  if (!input_read_descriptor(descriptor, "input", (input_expectation){.square = size % 2}, &matrix,
+                             message)) {
     if (strncmp(message, "input: line ", strlen("input: line ")) != 0 || strchr(message, '\n'))
       abort();
     return 0;
   }
   for (size_t k = 0; k < matrix.count; ++k) {
-    const mm_entry *entry = &matrix.entries[k];
+    const input_entry *entry = &matrix.entries[k];
     if (entry->row < 0 || entry->row >= matrix.rows || entry->column < 0 ||
         entry->column >= matrix.columns)
       abort();
   }
-  mm_free(&matrix);
+  input_free(&matrix);
   return 0;
 }

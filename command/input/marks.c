@@ -1,4 +1,4 @@
-#include "command/matrix_market/marks.h"
+#include "command/input/marks.h"
 
 #include <stdbool.h>
 #include <string.h>
@@ -20,7 +20,7 @@ static void rewrite(char *field, char group_mark) {
   *to = '\0';
 }
 
-mm_marks mm_remove_marks(char *field) {
+input_marks input_remove_marks(char *field) {
   const char *digits = field + strspn(field, "+-"), *comma = strchr(field, ',');
   for (const char *mark = ",.' "; *mark; ++mark) {
     const char *end = after_groups(digits, *mark);
@@ -28,9 +28,9 @@ mm_marks mm_remove_marks(char *field) {
     const bool has_one_mark = strchr(digits, *mark) == end - 4 && *end != ',' && *end != '.';
     if (has_one_mark && *mark == ',' && !*end) return MARKS_AMBIGUOUS;
     if (has_one_mark && (*mark == '.' || *mark == ',')) break;
-    const mm_marks found = *end == ',' || *mark == '.'   ? MARKS_COMMA
-                           : *end == '.' || *mark == ',' ? MARKS_POINT
-                                                         : MARKS_NONE;
+    const input_marks found = *end == ',' || *mark == '.'   ? MARKS_COMMA
+                              : *end == '.' || *mark == ',' ? MARKS_POINT
+                                                            : MARKS_NONE;
     rewrite(field, *mark);
     return found;
   }

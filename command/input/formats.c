@@ -1,11 +1,11 @@
 /* Names the formats that are not read, with a way to convert each. */
 #include <string.h>
 
-#include "command/matrix_market/parser.h"
+#include "command/input/parser.h"
 
 #define BYTES(text) text, sizeof(text) - 1
 
-bool mm_check_not_binary(mm_parser *parser) {
+bool input_check_not_binary(input_parser *parser) {
   static const struct {
     const char *start;
     size_t length;
@@ -32,8 +32,8 @@ bool mm_check_not_binary(mm_parser *parser) {
   for (size_t k = 0; k < sizeof FORMATS / sizeof *FORMATS; ++k)
     if ((size_t)parser->file->filled >= FORMATS[k].length &&
         memcmp(parser->file->buffer, FORMATS[k].start, FORMATS[k].length) == 0)
-      return mm_refuse(parser, "this looks like %s, which is not read; %s", FORMATS[k].name,
-                       FORMATS[k].remedy);
+      return input_refuse(parser, "this looks like %s, which is not read; %s", FORMATS[k].name,
+                          FORMATS[k].remedy);
   return true;
 }
 
@@ -45,22 +45,22 @@ static bool is_harwell_boeing(text_file *file) {
          type[3] == ' ';
 }
 
-bool mm_refuse_other_text(mm_parser *parser) {
+bool input_refuse_other_text(input_parser *parser) {
   const int64_t line = parser->file->line_number;
   const bool is_petsc = strncmp(parser->file->line + (parser->file->line[0] == '%'),
                                 "Mat Object:", strlen("Mat Object:")) == 0;
   const bool is_harwell = is_harwell_boeing(parser->file);
   parser->file->line_number = line;
   if (is_petsc)
-    return mm_refuse(parser,
-                     "this looks like PETSc's own text; have PETSc write it with -mat_view "
-                     ":a.mtx:ascii_matrixmarket");
+    return input_refuse(parser,
+                        "this looks like PETSc's own text; have PETSc write it with -mat_view "
+                        ":a.mtx:ascii_matrixmarket");
   if (is_harwell)
-    return mm_refuse(parser,
-                     "this looks like a Harwell-Boeing or Rutherford-Boeing file, which is not "
-                     "read; take the collection's "
-                     "Matrix Market download, or convert it in R with "
-                     "Matrix::writeMM(Matrix::readHB(FILE), 'a.mtx')");
-  return mm_refuse(parser,
-                   "this is not a Matrix Market file: it does not start with %%%%MatrixMarket");
+    return input_refuse(parser,
+                        "this looks like a Harwell-Boeing or Rutherford-Boeing file, which is not "
+                        "read; take the collection's "
+                        "Matrix Market download, or convert it in R with "
+                        "Matrix::writeMM(Matrix::readHB(FILE), 'a.mtx')");
+  return input_refuse(parser,
+                      "this is not a Matrix Market file: it does not start with %%%%MatrixMarket");
 }

@@ -1,4 +1,4 @@
-#include "command/matrix_market/tar.h"
+#include "command/input/tar.h"
 
 #include <stdio.h>
 #include <string.h>

@@ -2,15 +2,15 @@
 #ifndef PCGRR_MARKS_H
 #define PCGRR_MARKS_H
 
-typedef enum mm_marks {
+typedef enum input_marks {
   MARKS_NONE, /* or the field is no such number */
   MARKS_POINT,
   MARKS_COMMA,    /* is the decimal mark */
   MARKS_AMBIGUOUS /* as in 1,300 */
-} mm_marks;
+} input_marks;
 
 /* Says which decimal mark the field has, and rewrites it as strtod() takes it unless that is open.
  */
-mm_marks mm_remove_marks(char *field);
+input_marks input_remove_marks(char *field);
 
 #endif

@@ -7,33 +7,33 @@
 #include <stddef.h>
 #include <stdint.h>
 
-enum { MM_MESSAGE_SIZE = 4608 }; /* room for the longest path, and a cause */
+enum { INPUT_MESSAGE_SIZE = 4608 }; /* room for the longest path, and a cause */
 
-typedef struct mm_entry {
+typedef struct input_entry {
   int32_t row, column; /* from 0 */
   double value;
-} mm_entry;
+} input_entry;
 
 /* The entries as the file gives them, repeats included. */
-typedef struct mm_matrix {
+typedef struct input_matrix {
   int64_t rows, columns;
   int mirror; /* an entry off the diagonal also stands opposite, times this: 0, 1 or -1 */
-  mm_entry *entries;
+  input_entry *entries;
   size_t count;
-} mm_matrix;
+} input_matrix;
 
 /* What the caller can use, so that a wrong size is refused at its line, before the entries. */
-typedef struct mm_expectation {
+typedef struct input_expectation {
   bool square;
   int64_t rows;    /* 0 for any */
   int64_t columns; /* 0 for any */
-} mm_expectation;
+} input_expectation;
 
 /* "-" is standard input. On failure the message has the file, the line and the cause. */
-bool mm_read(const char *path, mm_expectation expected, mm_matrix *matrix, char *message);
+bool input_read(const char *path, input_expectation expected, input_matrix *matrix, char *message);
 /* Takes over the descriptor. */
-bool mm_read_descriptor(int descriptor, const char *name, mm_expectation expected,
-                        mm_matrix *matrix, char *message);
-void mm_free(mm_matrix *matrix);
+bool input_read_descriptor(int descriptor, const char *name, input_expectation expected,
+                           input_matrix *matrix, char *message);
+void input_free(input_matrix *matrix);
 
 #endif

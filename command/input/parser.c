@@ -1,5 +1,5 @@
 /* Fields and numbers. The command never calls setlocale(), so strtod() reads the same anywhere. */
-#include "command/matrix_market/parser.h"
+#include "command/input/parser.h"
 
 #include <ctype.h>
 #include <errno.h>
@@ -9,7 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-bool mm_refuse(mm_parser *parser, const char *format, ...) {
+bool input_refuse(input_parser *parser, const char *format, ...) {
   if (parser->failed) return false;
   parser->failed = true;
   char cause[400];
@@ -22,12 +22,12 @@ bool mm_refuse(mm_parser *parser, const char *format, ...) {
   /* A damaged stream can yield nonsense before its checksum tells. */
   text_drain(parser->file);
   const long long line = parser->file->line_number > 0 ? parser->file->line_number : 1;
-  (void)snprintf(parser->message, MM_MESSAGE_SIZE, "%.4096s: line %lld: %s", parser->name, line,
+  (void)snprintf(parser->message, INPUT_MESSAGE_SIZE, "%.4096s: line %lld: %s", parser->name, line,
                  parser->file->error ? parser->file->error : cause);
   return false;
 }
 
-void mm_split_line(mm_parser *parser) {
+void input_split_line(input_parser *parser) {
   parser->field_count = 0;
   char *field = parser->file->line;
   while (field && *field && (parser->field_count == 0 || *field != '%')) {
@@ -38,28 +38,29 @@ void mm_split_line(mm_parser *parser) {
   }
 }
 
-bool mm_next_data(mm_parser *parser) {
+bool input_next_data(input_parser *parser) {
   while (text_next_line(parser->file)) {
     const char first = parser->file->line[0];
     if (first == '\0' || first == '%') continue;
     if (parser->file->line_was_cut)
-      return mm_refuse(parser, "the line has more than %d characters", TEXT_LINE_LIMIT);
-    mm_split_line(parser);
+      return input_refuse(parser, "the line has more than %d characters", TEXT_LINE_LIMIT);
+    input_split_line(parser);
     return true;
   }
-  return parser->file->error && mm_refuse(parser, "the file could not be read");
+  return parser->file->error && input_refuse(parser, "the file could not be read");
 }
 
-bool mm_parse_integer(mm_parser *parser, const char *field, const char *what, int64_t *value) {
+bool input_parse_integer(input_parser *parser, const char *field, const char *what,
+                         int64_t *value) {
   const char *digit = field + (*field == '+' || *field == '-');
   const char *const first = digit;
   int64_t sum = 0;
   for (; *digit >= '0' && *digit <= '9'; ++digit) {
-    if (sum >= INT64_MAX / 10) return mm_refuse(parser, "%s, %.40s, is too large", what, field);
+    if (sum >= INT64_MAX / 10) return input_refuse(parser, "%s, %.40s, is too large", what, field);
     sum = 10 * sum + (*digit - '0');
   }
   if (digit == first || *digit)
-    return mm_refuse(parser, "%s is '%.40s', which is not a whole number", what, field);
+    return input_refuse(parser, "%s is '%.40s', which is not a whole number", what, field);
   *value = *field == '-' ? -sum : sum;
   return true;
 }
@@ -76,39 +77,40 @@ static bool parse_fortran(const char *field, const char *exponent, double *value
   return *end == '\0';
 }
 
-bool mm_is_real(const char *field, double *value) {
+bool input_is_real(const char *field, double *value) {
   char *end = NULL;
   errno = 0;
   *value = strtod(field, &end);
   return end != field && (*end == '\0' || parse_fortran(field, end, value));
 }
 
-bool mm_parse_real(mm_parser *parser, char *field, double *value) {
-  if (mm_is_real(field, value))
+bool input_parse_real(input_parser *parser, char *field, double *value) {
+  if (input_is_real(field, value))
     return errno != ERANGE || !isinf(*value) ||
-           mm_refuse(parser, "the value %.40s is too large for a double", field);
+           input_refuse(parser, "the value %.40s is too large for a double", field);
   if (strchr(field, ',') && strchr(field, '.'))
-    return mm_refuse(
+    return input_refuse(
         parser,
         "the value '%.40s' has both a comma and a point; write it without separators of thousands",
         field);
   if (strchr(field, ','))
-    return mm_refuse(parser, "the value '%.40s' has a decimal comma; write it with a point", field);
+    return input_refuse(parser, "the value '%.40s' has a decimal comma; write it with a point",
+                        field);
   for (const char *at = field; *at; ++at)
     if ((unsigned char)*at > 127)
-      return mm_refuse(parser, "the value '%.40s' is not a number: it has characters beyond ASCII",
-                       field);
-  return mm_refuse(parser, "the value '%.40s' is not a number", field);
+      return input_refuse(
+          parser, "the value '%.40s' is not a number: it has characters beyond ASCII", field);
+  return input_refuse(parser, "the value '%.40s' is not a number", field);
 }
 
-bool mm_append(mm_parser *parser, int64_t row, int64_t column, double value) {
-  mm_matrix *matrix = parser->matrix;
+bool input_append(input_parser *parser, int64_t row, int64_t column, double value) {
+  input_matrix *matrix = parser->matrix;
   if (matrix->count == parser->capacity) {
     parser->capacity += parser->capacity / 2 + 1024;
-    mm_entry *grown = realloc(matrix->entries, parser->capacity * sizeof *grown);
-    if (!grown) return mm_refuse(parser, "out of memory after %zu entries", matrix->count);
+    input_entry *grown = realloc(matrix->entries, parser->capacity * sizeof *grown);
+    if (!grown) return input_refuse(parser, "out of memory after %zu entries", matrix->count);
     matrix->entries = grown;
   }
-  matrix->entries[matrix->count++] = (mm_entry){(int32_t)row, (int32_t)column, value};
+  matrix->entries[matrix->count++] = (input_entry){(int32_t)row, (int32_t)column, value};
   return true;
 }

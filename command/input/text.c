@@ -1,11 +1,11 @@
-#include "command/matrix_market/text.h"
+#include "command/input/text.h"
 
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
-#include "command/matrix_market/tar.h"
+#include "command/input/tar.h"
 
 enum {
   END = -1,

@@ -4,8 +4,8 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "command/matrix_market/marks.h"
-#include "command/matrix_market/parser.h"
+#include "command/input/marks.h"
+#include "command/input/parser.h"
 
 enum { MOST_HEADINGS = 4 };
 
@@ -15,7 +15,7 @@ typedef struct table {
   char first_text[48];
   bool all_could_be_decimal_commas;
   bool has_thousands_like_commas; /* a line is such as 1,300.75 */
-  mm_marks marks;
+  input_marks marks;
 } table;
 
 static char separator_of(const char *line) {
@@ -62,7 +62,7 @@ static int heading_fields(const char *line) {
   double value = 0;
   for (char *field; (field = next_field(&rest, separator)); ++count) {
     const bool is_numeric =
-        mm_is_real(field, &value) || (*field && strchr("0123456789+-.#", *field));
+        input_is_real(field, &value) || (*field && strchr("0123456789+-.#", *field));
     if (is_numeric && (count == 0 || separator != ' ')) return 0;
   }
   return count;
@@ -76,32 +76,34 @@ static bool could_be_decimal_comma(const char *line) {
   return *at == '\0' || (strchr("eE", *at) && !strchr(at, ','));
 }
 
-static bool read_number(mm_parser *parser, table *seen, char *field, double *value) {
+static bool read_number(input_parser *parser, table *seen, char *field, double *value) {
   char before[48];
   (void)snprintf(before, sizeof before, "%.40s", field);
-  const mm_marks marks = mm_remove_marks(field);
+  const input_marks marks = input_remove_marks(field);
   if (marks == MARKS_AMBIGUOUS)
-    return mm_refuse(parser,
-                     "the comma in '%s' may set thousands apart, or be a decimal comma; save the "
-                     "table without separators of thousands, and with points",
-                     before);
+    return input_refuse(
+        parser,
+        "the comma in '%s' may set thousands apart, or be a decimal comma; save the "
+        "table without separators of thousands, and with points",
+        before);
   if (marks != MARKS_NONE && seen->marks != MARKS_NONE && marks != seen->marks)
-    return mm_refuse(parser,
-                     "'%s' and an earlier value differ in their decimal marks: one has a decimal "
-                     "comma, and one a point",
-                     before);
+    return input_refuse(
+        parser,
+        "'%s' and an earlier value differ in their decimal marks: one has a decimal "
+        "comma, and one a point",
+        before);
   if (marks != MARKS_NONE) seen->marks = marks;
-  return mm_parse_real(parser, field, value);
+  return input_parse_real(parser, field, value);
 }
 
 static bool could_have_thousands(const char *line) {
   char copy[48];
   (void)snprintf(copy, sizeof copy, "%.40s", line);
-  return strchr(copy, ',') && mm_remove_marks(copy) == MARKS_POINT && !strchr(copy, ',');
+  return strchr(copy, ',') && input_remove_marks(copy) == MARKS_POINT && !strchr(copy, ',');
 }
 
-static bool read_row(mm_parser *parser, table *seen, char *line) {
-  mm_matrix *matrix = parser->matrix;
+static bool read_row(input_parser *parser, table *seen, char *line) {
+  input_matrix *matrix = parser->matrix;
   if (matrix->rows == 0) {
     seen->first_line = parser->file->line_number;
     (void)snprintf(seen->first_text, sizeof seen->first_text, "%.40s", line);
@@ -112,46 +114,46 @@ static bool read_row(mm_parser *parser, table *seen, char *line) {
   int64_t column = 0;
   for (char *field; (field = next_field(&line, separator)); ++column) {
     double value = 0;
-    if (!*field) return mm_refuse(parser, "field %lld is empty", (long long)column + 1);
+    if (!*field) return input_refuse(parser, "field %lld is empty", (long long)column + 1);
     if (!read_number(parser, seen, field, &value) ||
-        !mm_append(parser, matrix->rows, column, value))
+        !input_append(parser, matrix->rows, column, value))
       return false;
   }
   if (matrix->rows > 0 && column != matrix->columns)
-    return mm_refuse(parser, "the line has %lld fields, but line %lld has %lld%s",
-                     (long long)column, (long long)seen->first_line, (long long)matrix->columns,
-                     seen->all_could_be_decimal_commas
-                         ? "; if the commas are decimal commas, write points"
-                     : seen->has_thousands_like_commas
-                         ? "; if commas set thousands apart, leave them out or quote the values"
-                         : "");
+    return input_refuse(parser, "the line has %lld fields, but line %lld has %lld%s",
+                        (long long)column, (long long)seen->first_line, (long long)matrix->columns,
+                        seen->all_could_be_decimal_commas
+                            ? "; if the commas are decimal commas, write points"
+                        : seen->has_thousands_like_commas
+                            ? "; if commas set thousands apart, leave them out or quote the values"
+                            : "");
   matrix->columns = column;
-  return ++matrix->rows < INT32_MAX - 1 || mm_refuse(parser, "it has too many rows");
+  return ++matrix->rows < INT32_MAX - 1 || input_refuse(parser, "it has too many rows");
 }
 
-static void transpose_row(mm_matrix *matrix) {
+static void transpose_row(input_matrix *matrix) {
   for (size_t k = 0; k < matrix->count; ++k)
-    matrix->entries[k] = (mm_entry){(int32_t)k, 0, matrix->entries[k].value};
+    matrix->entries[k] = (input_entry){(int32_t)k, 0, matrix->entries[k].value};
   matrix->rows = matrix->columns;
   matrix->columns = 1;
 }
 
-bool mm_read_table(mm_parser *parser, mm_expectation expected) {
-  mm_matrix *matrix = parser->matrix;
+bool input_read_table(input_parser *parser, input_expectation expected) {
+  input_matrix *matrix = parser->matrix;
   text_file *file = parser->file;
   table seen = {.all_could_be_decimal_commas = true};
   do {
     char *line = content_of(file->line);
     if (*line == '\0') continue;
     if (file->line_was_cut)
-      return mm_refuse(parser, "the line has more than %d characters; give each row a line",
-                       TEXT_LINE_LIMIT);
+      return input_refuse(parser, "the line has more than %d characters; give each row a line",
+                          TEXT_LINE_LIMIT);
     const int fields =
         matrix->rows == 0 && seen.headings < MOST_HEADINGS ? heading_fields(line) : 0;
     const bool may_head = fields > 0 || (matrix->rows == 0 && seen.headings == 0);
     if (may_head && (line[0] == ',' || strncmp(line, "\"\",", 3) == 0))
-      return mm_refuse(parser,
-                       "the first column has no heading, like an index; save the table without it");
+      return input_refuse(
+          parser, "the first column has no heading, like an index; save the table without it");
     if (fields > 0) {
       ++seen.headings;
       seen.heading_fields = separator_of(line) == ',' ? fields : 0;
@@ -160,16 +162,16 @@ bool mm_read_table(mm_parser *parser, mm_expectation expected) {
     }
   } while (text_next_line(file));
   if (file->error || matrix->rows == 0)
-    return mm_refuse(parser, "it is no Matrix Market file, and holds no rows of numbers");
+    return input_refuse(parser, "it is no Matrix Market file, and holds no rows of numbers");
   if (matrix->columns == 2 && seen.all_could_be_decimal_commas && seen.heading_fields != 2) {
     file->line_number = seen.first_line;
-    return mm_refuse(parser,
-                     "'%s' may be one number with a decimal comma, or two; write a point, or "
-                     "separate with a blank",
-                     seen.first_text);
+    return input_refuse(parser,
+                        "'%s' may be one number with a decimal comma, or two; write a point, or "
+                        "separate with a blank",
+                        seen.first_text);
   }
   if (matrix->rows == 1 && expected.rows > 1 && matrix->columns == expected.rows)
     transpose_row(matrix);
   parser->declared = (int64_t)matrix->count;
-  return mm_check_size(parser, expected);
+  return input_check_size(parser, expected);
 }
