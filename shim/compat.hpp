@@ -37,6 +37,15 @@ inline void startKokkosQuietly() {
   Kokkos::initialize(count, arguments);
 }
 
+// From Kokkos 3.7 on, starting it again would abort. Earlier releases cannot tell.
+inline bool kokkosHasEnded() {
+#if KOKKOS_VERSION >= 30700
+  return Kokkos::is_finalized();
+#else
+  return false;
+#endif
+}
+
 // concurrency() was static before Kokkos 4; an instance serves both.
 inline int hostThreads() { return Kokkos::DefaultHostExecutionSpace().concurrency(); }
 
