@@ -10,7 +10,7 @@ extern "C" {
 #endif
 
 /* The numbers that a backend may add to the agreement with which each solve begins. */
-enum { PCGRR_VOTES = 32 };
+#define PCGRR_VOTES 32
 
 typedef void (*pcgrr_kernel)(void *argument, int chunk);
 
