@@ -25,15 +25,6 @@ void requireMpi() {
                   "MPI is not running: call pcgrr after MPI_Init and before MPI_Finalize");
 }
 
-// Older releases cannot tell, but survive the attempt to start again.
-bool kokkosHasEnded() {
-#if KOKKOS_VERSION >= 30700
-  return Kokkos::is_finalized();
-#else
-  return false;
-#endif
-}
-
 // Kokkos cannot start twice, so if it is ours it runs until the program ends.
 void ensureKokkos() {
   static const bool started = [] {
