@@ -75,7 +75,7 @@ elseif(CMAKE_SYSTEM_NAME STREQUAL "Linux")
 endif()
 
 if(TARGET pcgrr::trilinos_stratimikos)
-  pcgrr_add_shim_library(stratimikos stratimikos/factory.cpp)
+  pcgrr_add_shim_library(stratimikos stratimikos/deck.cpp stratimikos/factory.cpp)
   target_sources(pcgrr_stratimikos PRIVATE $<TARGET_OBJECTS:pcgrr_parameters>)
   target_link_libraries(pcgrr_stratimikos PUBLIC pcgrr_belos)
   pcgrr_link_imported(pcgrr_stratimikos PUBLIC pcgrr::trilinos_stratimikos)

@@ -8,7 +8,8 @@
 
 namespace pcgrr {
 
-// Adds "Pipelined CG RR" to the builder's choices for "Linear Solver Type".
+// Adds "Pipelined CG RR" to the builder's choices for "Linear Solver Type". What its sublist leaves
+// unset comes from the deck's "Belos" sublist. A second call does nothing.
 PCGRR_API void enablePipelinedCGRR(Stratimikos::DefaultLinearSolverBuilder& builder);
 
 }  // namespace pcgrr

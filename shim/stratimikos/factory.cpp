@@ -5,6 +5,7 @@
 #include <Thyra_PreconditionerFactoryBase.hpp>
 
 #include "pcgrr/stratimikos.hpp"
+#include "stratimikos/deck.hpp"
 #include "stratimikos/solver.hpp"
 
 namespace pcgrr {
@@ -66,19 +67,18 @@ class ThyraFactory : public Thyra::LinearOpWithSolveFactoryBase<double> {
   }
 
   void setParameterList(const RCP<ParameterList>& list) override {
-    std::string ignored;
-    merged({}, *list, ignored);  // rejects a bad list now, not at the first solve
-    Teuchos::readVerboseObjectSublist(list.get(), this);
+    if (list.is_null()) throw std::invalid_argument(prefixed("the parameter list is null"));
+    const RCP<const ParameterList> parent =
+        parentOf(list).is_null() ? solverTypes_ : parentOf(list);
+    ParameterList output = readSettings(*list, *parent).output;
+    Teuchos::readVerboseObjectSublist(&output, this);
     list_ = list;
+    solverTypes_ = parent;
   }
   RCP<ParameterList> getNonconstParameterList() override { return list_; }
   RCP<const ParameterList> getParameterList() const override { return list_; }
   RCP<ParameterList> unsetParameterList() override { return std::exchange(list_, Teuchos::null); }
-  RCP<const ParameterList> getValidParameters() const override {
-    const auto list = Teuchos::parameterList(*validParameters());
-    Teuchos::setupVerboseObjectSublist(list.get());
-    return list;
-  }
+  RCP<const ParameterList> getValidParameters() const override { return validSublist(); }
 
  private:
   static ThyraSolver& ours(Solver* solver) { return dynamic_cast<ThyraSolver&>(*solver); }
@@ -86,9 +86,10 @@ class ThyraFactory : public Thyra::LinearOpWithSolveFactoryBase<double> {
   void prepare(Solver* solver, const RCP<const Source>& source,
                const RCP<const Preconditioner>& preconditioner,
                const RCP<const Source>& approximation, Thyra::ESupportSolveUse use) const {
-    ParameterList list = list_.is_null() ? ParameterList() : *list_;
-    list.remove("VerboseObject", false);
-    ours(solver).prepare(source, preconditioner, approximation, list, use);
+    // Like Belos' factory, this one sees changes to its lists whenever it initializes a solver.
+    const Settings settings =
+        readSettings(list_.is_null() ? ParameterList() : *list_, *solverTypes_);
+    ours(solver).prepare(source, preconditioner, approximation, settings, use);
     solver->setOStream(getOStream());
     solver->setVerbLevel(getVerbLevel());
   }
@@ -104,16 +105,19 @@ class ThyraFactory : public Thyra::LinearOpWithSolveFactoryBase<double> {
   RCP<PreconditionerFactory> maker_;
   std::string makerName_;
   RCP<ParameterList> list_;
+  RCP<const ParameterList> solverTypes_ = Teuchos::parameterList();  // holds list_ and Belos' list
 };
 
 }  // namespace
 }  // namespace shim
 
 void enablePipelinedCGRR(Stratimikos::DefaultLinearSolverBuilder& builder) {
+  if (builder.getValidParameters()->sublist("Linear Solver Types").isSublist(shim::kSolverName))
+    return;
   builder.setLinearSolveStrategyFactory(
       Teuchos::abstractFactoryStd<Thyra::LinearOpWithSolveFactoryBase<double>,
                                   shim::ThyraFactory>(),
-      "Pipelined CG RR");
+      shim::kSolverName);
 }
 
 }  // namespace pcgrr

@@ -10,6 +10,7 @@
 #include <Thyra_TpetraThyraWrappers.hpp>
 
 #include "belos/manager.hpp"
+#include "stratimikos/deck.hpp"
 
 namespace pcgrr {
 namespace shim {
@@ -25,9 +26,16 @@ struct ThyraAdapter {
       for (int k = 0; k < product->productSpace()->numBlocks(); ++k)
         addPieces(*product->getMultiVectorBlock(k), pieces);
     } else {
-      pieces.push_back(
-          Extraction::getTpetraMultiVector(Teuchos::rcpFromRef(const_cast<MV&>(vector))));
+      // A wrapper around a const vector refuses any other access. Only x is written.
+      pieces.push_back(Teuchos::rcp_const_cast<MultiVector>(tpetraOf(vector)));
     }
+  }
+
+  static RCP<const MultiVector> tpetraOf(const MV& vector) try {
+    return Extraction::getConstTpetraMultiVector(Teuchos::rcpFromRef(vector));
+  } catch (const std::logic_error&) {
+    throw std::invalid_argument(
+        prefixed("the vectors are not Tpetra's, with its default node and index types"));
   }
 
   static RCP<MV> wrap(MultiVector& vector, const MV& like) {
@@ -68,25 +76,24 @@ class ThyraSolver : public Thyra::BelosLinearOpWithSolve<double> {
 
   void prepare(const Source& source,
                const RCP<const Thyra::PreconditionerBase<double>>& preconditioner,
-               const Source& approximation, const ParameterList& given,
-               Thyra::ESupportSolveUse use) {
+               const Source& approximation, const Settings& settings, Thyra::ESupportSolveUse use) {
     manager_->isAbsolute = false;
     manager_->list = validParameters();
-    manager_->setParameters(Teuchos::parameterList(given));
+    manager_->setParameters(Teuchos::parameterList(settings.solver));
     list_ = manager_->list;
     left_ = right_ = Teuchos::null;
     if (!preconditioner.is_null()) {
       left_ = preconditioner->getLeftPrecOp();
-      right_ = preconditioner->getUnspecifiedPrecOp().is_null()
-                   ? preconditioner->getRightPrecOp()
-                   : preconditioner->getUnspecifiedPrecOp();
+      right_ = preconditioner->getRightPrecOp();
+      if (!preconditioner->getUnspecifiedPrecOp().is_null())
+        (settings.prefersLeft ? left_ : right_) = preconditioner->getUnspecifiedPrecOp();
     }
     manager_->setProblem(Teuchos::rcp(new Manager<ThyraAdapter>::Problem));
     manager_->problem->setOperator(source->getOp());
-    const auto forStratimikos = Teuchos::parameterList(given);
+    const auto forStratimikos = Teuchos::parameterList(settings.solver);
     forStratimikos->set("Convergence Tolerance", list_->get<double>("Convergence Tolerance"));
     initialize(manager_->problem, forStratimikos, manager_, source, preconditioner,
-               preconditioner.get() != own.get(), approximation, use, 1);
+               preconditioner.get() != own.get(), approximation, use, settings.testFrequency);
   }
 
   RCP<Thyra::PreconditionerBase<double>> own;  // the preconditioner that the factory made

@@ -16,8 +16,8 @@
 #include <Thyra_MultiVectorStdOps.hpp>
 #include <Thyra_TpetraThyraWrappers.hpp>
 
+#include "adapters/poisson.hpp"
 #include "pcgrr/stratimikos.hpp"
-#include "shim/belos_suite.hpp"
 
 namespace {
 
@@ -26,13 +26,6 @@ using Criteria = Thyra::SolveCriteria<double>;
 using Index = Map::global_ordinal_type;
 
 std::string tuning = "full";
-
-Objects poisson(int side) {
-  test_system system = grid_system(side, side, false, 1);
-  Objects objects(system, blockMap(system.n));
-  free_system(&system);
-  return objects;
-}
 
 // With Debian's default coarse solver, no CG converges on two ranks, Belos' own included.
 ParameterList multigridList() {
@@ -47,7 +40,7 @@ ParameterList multigridList() {
 RCP<Thyra::LinearOpWithSolveFactoryBase<double>> strategy(const char* preconditioner = "None",
                                                           ParameterList own = {}) {
   Stratimikos::DefaultLinearSolverBuilder builder;
-  Stratimikos::enableMueLu<int, Index, Map::node_type>(builder);
+  Stratimikos::enableMueLu(builder);
   pcgrr::enablePipelinedCGRR(builder);
   const auto list = Teuchos::parameterList();
   list->set("Linear Solver Type", kOurs).set("Preconditioner Type", preconditioner);
@@ -297,7 +290,10 @@ TEUCHOS_UNIT_TEST(Xpetra, KnowsTheNameByLinkingAlone) {
   using Vectors = Xpetra::MultiVector<double, int, Index, Map::node_type>;
   using Operators = Belos::OperatorT<Vectors>;
   const Objects objects = poisson(40);
-  const auto matrix = MueLu::TpetraCrs_To_XpetraMatrix(objects.matrix);
+  const RCP<Xpetra::CrsMatrix<double, int, Index, Map::node_type>> entries =
+      rcp(new Xpetra::TpetraCrsMatrix<double, int, Index, Map::node_type>(objects.matrix));
+  const RCP<Xpetra::Matrix<double, int, Index, Map::node_type>> matrix =
+      rcp(new Xpetra::CrsMatrixWrap<double, int, Index, Map::node_type>(entries));
   const auto problem = rcp(new Belos::LinearProblem<double, Vectors, Operators>(
       rcp(new Belos::XpetraOp<double, int, Index, Map::node_type>(matrix)),
       Xpetra::toXpetra(objects.x), Xpetra::toXpetra(objects.b)));
