@@ -109,6 +109,8 @@ void checkValue(const std::string& key, const ParameterEntry& entry) {
     complaint = "must be finite and not negative";
   if (key == "Polynomial Degree" && number > 0 && std::fmod(number, 2) == 0)
     complaint = "must be odd";
+  static const std::string tooHigh = "must be at most " + std::to_string(PCGRR_MAX_DEGREE);
+  if (key == "Polynomial Degree" && number > PCGRR_MAX_DEGREE) complaint = tooHigh.c_str();
   if (key == "Output Style" && readInteger(entry, number) &&
       (number < int{Belos::General} || number > int{Belos::User}))
     complaint = "must be a Belos::OutputType";
