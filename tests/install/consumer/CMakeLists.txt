@@ -25,3 +25,5 @@ if(TARGET pcgrr::belos)
   add_executable(ordinary_cg ordinary_cg.cpp)
   target_link_libraries(ordinary_cg PRIVATE pcgrr::belos)
 endif()
+
+install(TARGETS serial)
