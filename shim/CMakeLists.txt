@@ -13,37 +13,34 @@ function(pcgrr_link_imported target scope)
   target_link_libraries(${target} ${scope} ${ARGN})
 endfunction()
 
+option(PCGRR_WITH_ACCELERATION "Run Tpetra's, Ifpack2's and MueLu's operators on pcgrr's kernels" ON)
+
 add_library(pcgrr_engine OBJECT
-    failure.cpp tpetra/backend.cpp tpetra/engine.cpp tpetra/host_matrix.cpp tpetra/inspection.cpp
-    tpetra/shortcuts.cpp tpetra/vector.cpp)
+    failure.cpp matrix/inspection.cpp tpetra/backend.cpp tpetra/engine.cpp tpetra/report.cpp tpetra/vector.cpp)
 add_library(pcgrr_parameters OBJECT belos/parameters.cpp)
-add_library(pcgrr_recognition OBJECT tpetra/recognition.cpp)
-foreach(target pcgrr_engine pcgrr_parameters pcgrr_recognition)
+if(PCGRR_WITH_ACCELERATION)
+  add_subdirectory(accelerate)
+else()
+  add_library(pcgrr_acceleration OBJECT tpetra/no_acceleration.cpp)
+endif()
+foreach(target pcgrr_engine pcgrr_parameters pcgrr_acceleration)
   pcgrr_shim_settings(${target})
   target_link_libraries(${target} PRIVATE pcgrr::trilinos)
 endforeach()
-target_compile_options(pcgrr_recognition PRIVATE $<$<CONFIG:Release>:-O1>)
-include(CheckCXXCompilerFlag)
-check_cxx_compiler_flag(-fno-access-control PCGRR_READS_PRIVATE_MEMBERS)
-if(PCGRR_READS_PRIVATE_MEMBERS)
-  target_compile_options(pcgrr_recognition PRIVATE -fno-access-control)
-endif()
-if(TARGET pcgrr::trilinos_muelu)
-  target_compile_definitions(pcgrr_recognition PRIVATE PCGRR_HAS_MUELU)
-  target_link_libraries(pcgrr_recognition PRIVATE pcgrr::trilinos_muelu)
-endif()
 
-# The engine and the core's sparse routines are no public interface, so each library has its own copy.
+# The engine is compiled once. It is no public interface, so each library links its own hidden copy,
+# and a program needs no further library.
 function(pcgrr_add_shim_library name)
   pcgrr_add_library(pcgrr_${name} ${name} ${ARGN})
   pcgrr_shim_settings(pcgrr_${name})
   pcgrr_hide_private_names(pcgrr_${name} ${PCGRR_SOURCE_DIR}/shim/exports.map)
-  target_sources(pcgrr_${name} PRIVATE $<TARGET_OBJECTS:pcgrr_engine> $<TARGET_OBJECTS:pcgrr_recognition>)
+  target_sources(pcgrr_${name} PRIVATE $<TARGET_OBJECTS:pcgrr_engine> $<TARGET_OBJECTS:pcgrr_acceleration>)
   if(TARGET pcgrr::trilinos_muelu)
     pcgrr_link_imported(pcgrr_${name} PRIVATE pcgrr::trilinos_muelu)
   endif()
-  if(BUILD_SHARED_LIBS)
-    target_sources(pcgrr_${name} PRIVATE $<TARGET_OBJECTS:pcgrr_sparse>)
+  # The caller's matrices call into the library when they free its copies, so it must stay loaded.
+  if(BUILD_SHARED_LIBS AND CMAKE_SYSTEM_NAME STREQUAL "Linux")
+    target_link_options(pcgrr_${name} PRIVATE LINKER:-z,nodelete)
   endif()
   target_link_libraries(pcgrr_${name} PUBLIC pcgrr)
   # An adapter has no loop that is worth the time of more.

@@ -26,6 +26,13 @@ using RowMatrix = Tpetra::RowMatrix<double>;
 // Managed device memory is reachable from the host too, but its kernels should run on the device.
 constexpr bool kOnHost = std::is_same<Node::memory_space, Kokkos::HostSpace>::value;
 
+// The slots of the core's vtable that a solve uses.
+enum class Tier { kRequired, kHost, kDevice };
+
+// Before Trilinos 17, Ifpack2's Chebyshev may keep the width of the first multivector that its
+// fused kernel, which takes one column, does not serve.
+constexpr bool kChebyshevTakesAnyWidth = KOKKOS_VERSION >= 50000;
+
 // getNodeNumElements() became getLocalNumElements() in about 14.0. With no rows this index is -1.
 inline size_t localSize(const Map& map) { return static_cast<size_t>(map.getMaxLocalIndex()) + 1; }
 

@@ -10,7 +10,11 @@ namespace shim {
 Failure causeOf(const std::exception& error) noexcept {
   const char* test = std::strstr(error.what(), "Throw test that evaluated to true");
   const char* cause = test != nullptr ? std::strstr(test, "\n\n") : nullptr;
-  Failure failure(PCGRR_ERROR_BACKEND, cause != nullptr ? cause + 2 : error.what());
+  // Kokkos reports a failed allocation as a std::runtime_error, and Trilinos rethrows others so.
+  const bool lacksMemory = std::strstr(error.what(), "failed to allocate memory") != nullptr ||
+                           std::strstr(error.what(), "bad_alloc") != nullptr;
+  Failure failure(lacksMemory ? PCGRR_ERROR_MEMORY : PCGRR_ERROR_BACKEND,
+                  cause != nullptr ? cause + 2 : error.what());
   std::replace(std::begin(failure.message), std::end(failure.message), '\n', ' ');
   return failure;
 }
@@ -55,7 +59,8 @@ void agree(MPI_Comm comm, const Failure& local, Maxima* maxima) {
 
   const int first = ranks - static_cast<int>(values[0]);
   Failure shared = local;
-  if (ranks > 1)
+  // A failure from an inner agreement names its rank already.
+  if (ranks > 1 && std::strncmp(local.message, "rank ", std::strlen("rank ")) != 0)
     std::snprintf(shared.message, sizeof shared.message, "rank %d: %.300s", rank, local.message);
   int code = shared.code;
   MPI_Bcast(&code, 1, MPI_INT, first, comm);

@@ -14,13 +14,14 @@ using Pieces = std::vector<RCP<MultiVector>>;
 // An Adapter has the types MV and OP, and four static functions:
 //   void addPieces(const MV&, Pieces&)                 the Tpetra vectors that it consists of
 //   RCP<MV> wrap(MultiVector&, const MV& like)         without a copy; null if `like` has blocks
-//   const Operator* unwrap(const OP*)                  null unless applying the two is the same
+//   RCP<const Operator> unwrap(const OP*)              null unless applying the two is the same
 //   shared_ptr<Hierarchy> hierarchy(const OP*)         null unless it is known to be one
 template <class Adapter>
 class Bridge {
  public:
   using MV = typename Adapter::MV;
-  using Problem = Belos::LinearProblem<double, MV, typename Adapter::OP>;
+  using OP = typename Adapter::OP;
+  using Problem = Belos::LinearProblem<double, MV, OP>;
 
   explicit Bridge(const Problem& problem)
       : problem_(problem), model_(piecesOf(*problem.getRHS())), map_(model_[0]->getMap()) {
@@ -63,11 +64,11 @@ class Bridge {
       made.preconditioner.apply =
           inTurn(made.preconditioner.apply, through(&Problem::applyRightPrec));
     if (exactly<Problem>(&problem_) == nullptr) return made;
-    made.matrix.known = Adapter::unwrap(problem_.getOperator().get());
+    identify(made.matrix, problem_.getOperator());
     if (!onBothSides) {
       const auto preconditioner =
           problem_.isLeftPrec() ? problem_.getLeftPrec() : problem_.getRightPrec();
-      made.preconditioner.known = Adapter::unwrap(preconditioner.get());
+      identify(made.preconditioner, preconditioner);
       made.hierarchy = Adapter::hierarchy(preconditioner.get());
     }
     made.matrix.timer = problem_.getTimers()[0];
@@ -77,6 +78,21 @@ class Bridge {
 
  private:
   using Apply = decltype(Action::apply);
+
+  // An adapter may also give a plain pointer, as Tpetra's does to the operator itself.
+  static RCP<const Operator> held(const Operator* inner, const RCP<const OP>& outer) {
+    const bool isOuter = dynamic_cast<const void*>(inner) == dynamic_cast<const void*>(outer.get());
+    return isOuter ? Teuchos::rcp_dynamic_cast<const Operator>(outer) : Teuchos::rcp(inner, false);
+  }
+  static RCP<const Operator> held(const RCP<const Operator>& inner,
+                                  const RCP<const OP>& /*outer*/) {
+    return inner;
+  }
+
+  static void identify(Action& action, const RCP<const OP>& op) {
+    action.owner = held(Adapter::unwrap(op.get()), op);
+    action.known = action.owner.get();
+  }
 
   static Pieces piecesOf(const MV& vector) {
     Pieces pieces;

@@ -30,8 +30,12 @@ class Manager : public Belos::SolverManager<double, MV, OP> {
   }
   RCP<const ParameterList> getValidParameters() const override { return validParameters(); }
   RCP<const ParameterList> getCurrentParameters() const override { return list; }
-  void setProblem(const RCP<Problem>& given) override { problem = given; }
+  void setProblem(const RCP<Problem>& given) override {
+    requireIdle();
+    problem = given;
+  }
   void setParameters(const RCP<ParameterList>& given) override {
+    requireIdle();
     if (given.is_null()) return;
     std::string ignored;
     list = Teuchos::rcp(new ParameterList(merged(*list, *given, ignored)));
@@ -42,11 +46,16 @@ class Manager : public Belos::SolverManager<double, MV, OP> {
   }
   void setUserConvStatusTest(const RCP<Test>& test,
                              const ComboType& combination = ComboType::SEQ) override {
+    requireIdle();
     userTest_ = test;
     userTestStops_ = combination == ComboType::OR;
   }
-  void setDebugStatusTest(const RCP<Test>& test) override { debugTest_ = test; }
+  void setDebugStatusTest(const RCP<Test>& test) override {
+    requireIdle();
+    debugTest_ = test;
+  }
   void reset(Belos::ResetType type) override {
+    requireIdle();
     if ((type & Belos::Problem) != 0 && !problem.is_null()) problem->setProblem();
     if ((type & Belos::RecycleSubspace) != 0) engine_.forget();
   }
@@ -57,38 +66,41 @@ class Manager : public Belos::SolverManager<double, MV, OP> {
   }
   double achievedTol() const override { return result.relative_residual; }
   int getNumIters() const override { return static_cast<int>(result.iterations); }
-  bool isLOADetected() const override { return result.status == PCGRR_STAGNATED; }
+  bool isLOADetected() const override {
+    return result.status == PCGRR_STAGNATED || isAtAcceptedFloor_;
+  }
   RCP<Teuchos::Time> timer() const {
     return Teuchos::TimeMonitor::getNewCounter(list->get<std::string>("Timer Label") +
                                                ": PipelinedCGRRSolMgr total solve time");
   }
 
+  // An operator or a status test may call the solver that is running.
+  void requireIdle() const {
+    if (isSolving_)
+      throw std::logic_error(prefixed("the solver is in use; an inner solve needs its own"));
+  }
+
   Belos::ReturnType solve() override {
+    requireIdle();
     if (problem.is_null() || !problem->isProblemSet())
       throw Belos::BelosError(
           prefixed("the linear problem is not ready; call setProblem() on it and on the solver"));
     pcgrr_result_init(&result, PCGRR_RUNNING, nullptr);
     columns.clear();
+    isAtAcceptedFloor_ = false;
     const Bridge<Adapter> bridge(*problem);
-    typename Observer<Adapter>::Tests stopping, required;
-    if (!debugTest_.is_null()) stopping.push_back(debugTest_);
-    if (!userTest_.is_null()) (userTestStops_ ? stopping : required).push_back(userTest_);
-    Observer<Adapter> observer(*problem, bridge, *list, stopping, required, engine_);
+    Observer<Adapter> observer(*problem, bridge, *list, engine_);
 
     std::vector<int> all(static_cast<size_t>(std::min(
         bridge.columns(), Belos::MultiVecTraits<double, MV>::GetNumberVecs(*problem->getLHS()))));
     std::iota(all.begin(), all.end(), 0);
     problem->setLSIndex(all);
+    isSolving_ = true;
     const Failure failure = attempt([&] { run(bridge, observer); });
+    isSolving_ = false;
     problem->setCurrLS();
-    if (failure.code != PCGRR_OK && result.status != PCGRR_FAILED)
-      pcgrr_result_init(&result, PCGRR_FAILED, failure.message);
-    if (failure.code == PCGRR_ERROR_OPERATOR && engine_.thrown())
-      std::rethrow_exception(engine_.thrown());
-    if (failure.code == PCGRR_ERROR_ARGUMENT || failure.code == PCGRR_ERROR_MATRIX)
-      throw std::invalid_argument(prefixed(failure.message));
-    if (failure.code != PCGRR_OK) throw std::runtime_error(prefixed(failure.message));
-    observer.conclude(result);
+    if (failure.code != PCGRR_OK) raise(failure);
+    observer.conclude(result, isAtAcceptedFloor_);
     const bool indefinite = result.status == PCGRR_INDEFINITE_MATRIX ||
                             result.status == PCGRR_INDEFINITE_PRECONDITIONER;
     if (indefinite && list->get<bool>("Assert Positive Definiteness"))
@@ -102,32 +114,62 @@ class Manager : public Belos::SolverManager<double, MV, OP> {
   std::vector<pcgrr_result> columns;
 
  private:
+  struct Request {
+    pcgrr_options options = pcgrr_default_options();
+    Task task;
+    RCP<const MultiVector> b;
+    RCP<MultiVector> x;
+  };
+
+  // Local.
+  void translate(const Bridge<Adapter>& bridge, Observer<Adapter>& observer, Request& made) const {
+    writeOptions(*list, made.options);
+    // Belos' preconditioned residual knows of a left preconditioner only.
+    if (made.options.reference == PCGRR_REFERENCE_PRECONDITIONED_INITIAL_RESIDUAL &&
+        !problem->isLeftPrec())
+      made.options.reference = PCGRR_REFERENCE_INITIAL_RESIDUAL;
+    made.task = bridge.task();
+    made.task.nullVectors = nullVectorsIn(*list).get();
+    typename Observer<Adapter>::Tests stopping, required;
+    if (!debugTest_.is_null()) stopping.push_back(debugTest_);
+    if (!userTest_.is_null()) (userTestStops_ ? stopping : required).push_back(userTest_);
+    observer.attachTo(made.options, made.task, stopping, required);
+
+    made.b = bridge.flat(*problem->getRHS());
+    made.x = bridge.flat(*problem->getLHS());
+    if (Vector(*made.x, Tier::kRequired).overlaps(Vector(*made.b, Tier::kRequired)))
+      made.b = bridge.flat(*problem->getRHS(), true);
+    if (observer.showsIterates()) made.x = bridge.flat(*problem->getLHS(), true);
+  }
+
   void run(const Bridge<Adapter>& bridge, Observer<Adapter>& observer) {
     const RCP<Teuchos::Time> total = timer();
     const Teuchos::TimeMonitor timing(*total);
-    pcgrr_options options = pcgrr_default_options();
-    writeOptions(*list, options);
-    // Belos' preconditioned residual knows of a left preconditioner only.
-    if (options.reference == PCGRR_REFERENCE_PRECONDITIONED_INITIAL_RESIDUAL &&
-        !problem->isLeftPrec())
-      options.reference = PCGRR_REFERENCE_INITIAL_RESIDUAL;
-    Task task = bridge.task();
-    task.nullVectors = nullVectorsIn(*list).get();
-    observer.attachTo(options, task);
-
-    RCP<const MultiVector> b = bridge.flat(*problem->getRHS());
-    RCP<MultiVector> x = bridge.flat(*problem->getLHS());
-    if (Vector(*x, Tier::kRequired).overlaps(Vector(*b, Tier::kRequired)))
-      b = bridge.flat(*problem->getRHS(), true);
-    if (observer.showsIterates()) x = bridge.flat(*problem->getLHS(), true);
-    const Failure failure = attempt([&] { engine_.solve(task, *b, *x, options, result); });
-    bridge.store(*x, *problem->getLHS());
+    Request asked;
+    const Failure local = attempt([&] { translate(bridge, observer, asked); });
+    if (local.code != PCGRR_OK) engine_.refuse(*bridge.map(), local);
+    const Failure failure =
+        attempt([&] { engine_.solve(asked.task, *asked.b, *asked.x, asked.options, result); });
+    bridge.store(*asked.x, *problem->getLHS());
     if (failure.code != PCGRR_OK) throw Failure(failure);
-    for (int c = 0; engine_.column(c) != nullptr; ++c) columns.push_back(*engine_.column(c));
+    for (int c = 0; engine_.column(c) != nullptr; ++c) {
+      columns.push_back(*engine_.column(c));
+      isAtAcceptedFloor_ |=
+          asked.options.accept_floor && columns.back().converged_by == PCGRR_TEST_FLOOR;
+    }
+  }
+
+  [[noreturn]] void raise(const Failure& failure) {
+    if (result.status != PCGRR_FAILED) pcgrr_result_init(&result, PCGRR_FAILED, failure.message);
+    if (failure.code == PCGRR_ERROR_OPERATOR && engine_.thrown())
+      std::rethrow_exception(engine_.thrown());
+    if (failure.code == PCGRR_ERROR_ARGUMENT || failure.code == PCGRR_ERROR_MATRIX)
+      throw std::invalid_argument(prefixed(failure.message));
+    throw std::runtime_error(prefixed(failure.message));
   }
 
   RCP<Test> userTest_, debugTest_;
-  bool userTestStops_ = false;
+  bool userTestStops_ = false, isSolving_ = false, isAtAcceptedFloor_ = false;
   Engine engine_;
 };
 

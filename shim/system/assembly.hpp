@@ -3,7 +3,7 @@
 #define PCGRR_ASSEMBLY_HPP
 
 #include "pcgrr/tpetra.h"
-#include "sparse/assembly.h"
+#include "sparse/sparse.h"
 #include "tpetra/engine.hpp"
 
 namespace pcgrr {

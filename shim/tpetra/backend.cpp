@@ -2,6 +2,7 @@
 
 #include <KokkosBlas1_dot.hpp>
 #include <Tpetra_Vector.hpp>
+#include <algorithm>
 
 #include "tpetra/launch.hpp"
 
@@ -25,12 +26,16 @@ struct Backend::Slots {
   static int create(void* context, const void* like, void** made) {
     Backend& backend = self(context);
     return backend.guard([&] {
-      *made = new Vector(backend.map_, static_cast<size_t>(vector(like).count()),
-                         backend.created_++, backend.tier_);
+      auto own = std::make_unique<Vector>(backend.map_, static_cast<size_t>(vector(like).count()),
+                                          backend.created_++, backend.tier_);
+      backend.work_.push_back(own.get());
+      *made = own.release();
     });
   }
 
-  static int destroy(void* /*context*/, void* handle) {
+  static int destroy(void* context, void* handle) {
+    std::vector<Vector*>& work = self(context).work_;
+    work.erase(std::remove(work.begin(), work.end(), handle), work.end());
     delete static_cast<Vector*>(handle);
     return PCGRR_OK;
   }
@@ -101,10 +106,23 @@ struct Backend::Slots {
   }
 
   static const char* explain(void* context) { return self(context).lastFailure_.message; }
+
+  static int propose(void* context, double* votes) {
+    const Agreement& own = self(context).agreement;
+    if (own.votes != nullptr) std::copy_n(own.votes, PCGRR_VOTES, votes);
+    self(context).lastFailure_ = own.failure;
+    return own.failure.code;
+  }
+
+  static int adopt(void* context, const double* sums) {
+    const Agreement& own = self(context).agreement;
+    if (own.votes == nullptr) return PCGRR_OK;
+    std::copy_n(sums, PCGRR_VOTES, own.votes);
+    return self(context).guard(own.adopt);
+  }
 };
 
-Backend::Backend(const RCP<const Map>& map, MPI_Comm comm, Tier tier)
-    : map_(map), comm_(comm), tier_(tier) {
+Backend::Backend(MPI_Comm comm, Tier tier) : comm_(comm), tier_(tier) {
   vtable_.size = sizeof vtable_;
   vtable_.context = this;
   vtable_.shape = Slots::shape;
@@ -113,6 +131,8 @@ Backend::Backend(const RCP<const Map>& map, MPI_Comm comm, Tier tier)
   vtable_.combine = Slots::combine;
   vtable_.dot = Slots::dot;
   vtable_.explain = Slots::explain;
+  vtable_.propose = Slots::propose;
+  vtable_.adopt = Slots::adopt;
   if (comm != MPI_COMM_NULL) {
     MPI_Comm_rank(comm, &vtable_.rank);
     MPI_Comm_size(comm, &vtable_.ranks);
@@ -130,6 +150,25 @@ Backend::Backend(const RCP<const Map>& map, MPI_Comm comm, Tier tier)
     vtable_.launch_fused = Slots::launchPass<pcgrr_fused_pass>;
     vtable_.launch_steps = Slots::launchPass<pcgrr_step_pass>;
   }
+}
+
+// MPI may give a new communicator the handle of one that has been freed.
+bool Backend::serves(MPI_Comm comm, Tier tier) const {
+  if (comm != comm_ || tier != tier_) return false;
+  int rank = 0, ranks = 0;
+  if (comm != MPI_COMM_NULL) MPI_Comm_rank(comm, &rank), MPI_Comm_size(comm, &ranks);
+  return rank == vtable_.rank && ranks == vtable_.ranks;
+}
+
+// A map also describes the other ranks, so it can be new where this rank's rows are not. The core
+// itself replaces the vectors whose length is wrong.
+bool Backend::moveTo(const RCP<const Map>& map) {
+  if (map_ == map) return false;
+  const bool hasOtherRows = map_.is_null() || !map_->locallySameAs(*map);
+  for (Vector* vector : work_)
+    if (vector->tpetra().getLocalLength() == localSize(*map)) vector->moveTo(map);
+  map_ = map;
+  return hasOtherRows;
 }
 
 }  // namespace shim

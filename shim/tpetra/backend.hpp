@@ -2,6 +2,7 @@
 #ifndef PCGRR_SHIM_BACKEND_HPP
 #define PCGRR_SHIM_BACKEND_HPP
 
+#include <functional>
 #include <thread>
 
 #include "failure.hpp"
@@ -25,9 +26,20 @@ inline MPI_Comm commOf(const Map& map) {
 
 class Backend {
  public:
-  Backend(const RCP<const Map>& map, MPI_Comm comm, Tier tier);
+  // The shim's part in a solve's first sum.
+  struct Agreement {
+    Failure failure;              // this rank's
+    double* votes = nullptr;      // PCGRR_VOTES of them, which their sums replace
+    std::function<void()> adopt;  // runs after that, and throws on all ranks or none
+  };
+
+  Backend(MPI_Comm comm, Tier tier);
   Backend(const Backend&) = delete;
   Backend& operator=(const Backend&) = delete;
+
+  bool serves(MPI_Comm comm, Tier tier) const;
+  // Work vectors take this map from now on. True if this rank's rows are others than before.
+  bool moveTo(const RCP<const Map>& map);
 
   const pcgrr_backend& vtable() const { return vtable_; }
   const RCP<const Map>& map() const { return map_; }
@@ -42,6 +54,8 @@ class Backend {
     return failure.code;
   }
 
+  Agreement agreement;
+
  private:
   struct Slots;
 
@@ -50,6 +64,7 @@ class Backend {
   Tier tier_;
   MPI_Request sum_ = MPI_REQUEST_NULL;
   std::thread::id mpiThread_;
+  std::vector<Vector*> work_;
   size_t created_ = 0;
   Failure lastFailure_;
   pcgrr_backend vtable_{};

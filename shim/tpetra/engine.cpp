@@ -1,8 +1,11 @@
 #include "tpetra/engine.hpp"
 
+#include <chrono>
+
+#include "matrix/checks.hpp"
+#include "tpetra/ballot.hpp"
 #include "tpetra/bound.hpp"
 #include "tpetra/null_vectors.hpp"
-#include "tpetra/shortcuts.hpp"
 
 #include <Ifpack2_Preconditioner.hpp>
 
@@ -10,38 +13,185 @@ namespace pcgrr {
 namespace shim {
 namespace {
 
+// Belos never asks an operator for its maps, so some have none to give.
 void requireRows(const Operator* op, const char* name, size_t rows) {
-  if (op == nullptr) return;
-  const size_t in = localSize(*op->getDomainMap()), out = localSize(*op->getRangeMap());
+  RCP<const Map> domain, range;
+  if (op != nullptr) attempt([&] { domain = op->getDomainMap(), range = op->getRangeMap(); });
+  if (domain.is_null() || range.is_null()) return;
+  const size_t in = localSize(*domain), out = localSize(*range);
   if (in == rows && out == rows) return;
   throw Failure(PCGRR_ERROR_ARGUMENT, "b has " + std::to_string(rows) + " local rows, but the " +
                                           name + " is " + std::to_string(out) + " x " +
                                           std::to_string(in));
 }
 
-void requireShapes(const Task& task, const CrsMatrix* entries, size_t rows, bool checksSymmetry) {
-  require(!checksSymmetry || entries != nullptr, "the symmetry check needs a matrix with entries");
-  requireRows(task.matrix.known, "matrix", rows);
-  // The maps of a block matrix' preconditioner count blocks.
-  if (entries != nullptr) requireRows(task.preconditioner.known, "preconditioner", rows);
+void printIfAsked(const Map& map, const pcgrr_result& result, double seconds, double setUpSeconds,
+                  const Engine& engine) noexcept {
+  if (map.getComm()->getRank() != 0 || !isVerbose()) return;
+  attempt([&] {
+    const std::string paths =
+        "matrix " + pathWithReasons(result.matrix_path, engine.reasons(kMatrix)) +
+        ", preconditioner " +
+        pathWithReasons(result.preconditioner_path, engine.reasons(kPreconditioner));
+    printSolve(result, seconds, setUpSeconds, result.status == PCGRR_FAILED ? "" : paths);
+  });
 }
-
-// Each is the largest over the ranks.
-enum Vote { kNoProduct, kNoFactors, kMissingLevels, kNewParts, kNeedsMonitor };
 
 }  // namespace
 
-// All that depends on the distribution of the rows.
+// What stays between solves, while their communicator and tier do.
 struct Engine::Parts {
-  Parts(const RCP<const Map>& map, MPI_Comm comm, Tier tier) : backend(map, comm, tier) {
+  Parts(MPI_Comm comm, Tier tier) : backend(comm, tier) {
     check(
         [this](char* message) { return pcgrr_solver_create(&backend.vtable(), &solver, message); });
   }
   ~Parts() { pcgrr_solver_destroy(solver); }
 
   Backend backend;
-  Shortcuts shortcuts{backend};
+  std::unique_ptr<Accelerator> accelerator;
   pcgrr_solver* solver = nullptr;
+};
+
+// One call of the core. A rank prepares it without communication, and puts what it finds on its
+// ballot. All that is collective comes after the sum of the ballots, and depends on that alone.
+class Engine::Run {
+ public:
+  enum class Outcome { kSolved, kNeedsSetUp, kNeedsFacts };
+
+  Run(Engine& engine, Parts& parts, const Task& task, const pcgrr_options& options)
+      : engine_(engine),
+        parts_(parts),
+        task_(task),
+        options_(options),
+        entries_(dynamic_cast<const CrsMatrix*>(task.matrix.known)),
+        bound_{{{parts.backend, task.matrix, engine.thrown_},
+                {parts.backend, task.preconditioner, engine.thrown_}}},
+        operators_{bound_[kMatrix].get(), bound_[kPreconditioner].get()} {}
+  Run(const Run&) = delete;
+  ~Run() {
+    if (parts_.accelerator) parts_.accelerator->end();
+    pcgrr_solver_set_null_space(parts_.solver, 0, nullptr);
+    parts_.backend.agreement = {};
+  }
+
+  Outcome solve(const MultiVector& b, MultiVector& x, pcgrr_result& result) {
+    parts_.backend.agreement.failure = attempt([&] { prepare(b, x); });
+    parts_.backend.agreement.votes = ballot_.numbers.data();
+    parts_.backend.agreement.adopt = [this] { adopt(); };
+    pcgrr_result own;
+    const pcgrr_error error =
+        pcgrr_solver_solve(parts_.solver, &operators_[kMatrix],
+                           task_.preconditioner.apply ? &operators_[kPreconditioner] : nullptr,
+                           rhs_.get(), solution_.get(), &options_, &own);
+    if (outcome_ != Outcome::kSolved) return outcome_;
+    result = own;
+    if (solution_) solution_->lend();
+    engine_.hasResults_ = true;
+    if (error != PCGRR_OK) throw Failure(error, result.message);
+    // Ifpack2 accepts a zero diagonal, and naming the row explains best what then goes wrong.
+    if (result.status >= PCGRR_SINGULAR && isUnanimous(Ballot::kMayLackDiagonal))
+      requireDiagonal(*entries_, parts_.backend.tier());
+    attempt([&] { engine_.reasons_ = {reasonsOf(kMatrix), reasonsOf(kPreconditioner)}; });
+    return outcome_;
+  }
+
+ private:
+  int ranks() const { return std::max(parts_.backend.vtable().ranks, 1); }
+  bool isUnanimous(Ballot::Flag flag) const { return ballot_.ranksWith(flag) == ranks(); }
+
+  void prepare(const MultiVector& b, MultiVector& x) {
+    const Tier tier = parts_.backend.tier();
+    require(!options_.check_symmetry || entries_ != nullptr,
+            "the symmetry check needs a matrix with entries");
+    requireRows(task_.matrix.known, "matrix", b.getLocalLength());
+    // The maps of a block matrix's preconditioner count blocks.
+    if (entries_ != nullptr && !task_.needsSetUp)
+      requireRows(task_.preconditioner.known, "preconditioner", b.getLocalLength());
+    rhs_ = std::make_unique<Vector>(b, tier);
+    solution_ = std::make_unique<Vector>(x, tier);
+    require(!solution_->overlaps(*rhs_), "x aliases b");
+    if (parts_.backend.moveTo(b.getMap())) pcgrr_solver_forget(parts_.solver);
+    nullVectors_.make(task_.nullVectors, b, tier, options_);
+    pcgrr_solver_set_null_space(parts_.solver, nullVectors_.count(), nullVectors_.handles());
+    if (task_.facts != nullptr) tellFacts(*task_.facts, operators_[kMatrix]);
+    vote();
+    if (!task_.needsSetUp) describeOperators(*b.getMap());
+  }
+
+  void vote() {
+    ballot_.setAdapterVotes(task_.votes);
+    ballot_.setSettings(task_.settings * 8 + static_cast<size_t>(options_.tuning) * 2 +
+                        static_cast<size_t>(options_.check_symmetry));
+    if (task_.needsSetUp) ballot_.raise(Ballot::kNeedsSetUp);
+    if (task_.facts != nullptr || entries_ == nullptr || !entries_->isFillComplete()) return;
+    if (options_.method != PCGRR_METHOD_P_CG_RR || options_.criterion == PCGRR_CRITERION_PUBLISHED)
+      ballot_.raise(Ballot::kLacksFacts);
+    if (dynamic_cast<const Ifpack2::Preconditioner<double>*>(task_.preconditioner.known) != nullptr)
+      ballot_.raise(Ballot::kMayLackDiagonal);
+  }
+
+  void describeOperators(const Map& map) {
+    const Hints hints = hintsOn(task_);
+    operators_[kPreconditioner].may_be_diagonal = hints.mayBeDiagonal;
+    const Widths given = task_.preconditioner.widths;
+    const ByRole<Widths> widths{
+        exactly<CrsMatrix>(entries_) != nullptr ? Widths::kAny : task_.matrix.widths,
+        given == Widths::kAllOrOne ? hints.widths : given};
+    const ByRole<Obstacle> obstacles = offerShortcuts(map);
+    for (const Role role : {kMatrix, kPreconditioner}) {
+      ballot_.raise(Ballot::flagOf(role, widths[role]));
+      ballot_.raise(Ballot::flagOf(role, obstacles[role]));
+    }
+  }
+
+  ByRole<Obstacle> offerShortcuts(const Map& map) {
+    if (!kOnHost) return {Obstacle::kDevice, Obstacle::kDevice};
+    if (options_.tuning != PCGRR_TUNING_FULL) return {Obstacle::kTuning, Obstacle::kTuning};
+    if (ranks() < map.getComm()->getSize()) return {Obstacle::kReplicated, Obstacle::kReplicated};
+    if (!parts_.accelerator) parts_.accelerator = makeAccelerator(parts_.backend, Bound::time);
+    if (!parts_.accelerator) return {Obstacle::kLeftOut, Obstacle::kLeftOut};
+    return parts_.accelerator->begin(task_, rhs_->count(), operators_);
+  }
+
+  // To throw here ends the core's solve before it has changed anything.
+  void adopt() {
+    engine_.votes_ = ballot_.adapterVotes();
+    require(ballot_.haveSameSettings(ranks()),
+            "the ranks disagree on the options, the preconditioner or the status tests");
+    if (isUnanimous(Ballot::kLacksFacts)) outcome_ = Outcome::kNeedsFacts;
+    if (ballot_.ranksWith(Ballot::kNeedsSetUp) > 0) outcome_ = Outcome::kNeedsSetUp;
+    require(outcome_ == Outcome::kSolved, "a set-up must come first");
+    for (const Role role : {kMatrix, kPreconditioner})
+      for (const Widths widths : {Widths::kAny, Widths::kAllOrOne, Widths::kOne, Widths::kAll})
+        if (ballot_.ranksWith(Ballot::flagOf(role, widths)) > 0) bound_[role].widths = widths;
+    if (options_.check_symmetry) requireSymmetry(*entries_, task_.firstName);
+  }
+
+  std::string reasonsOf(Role role) const {
+    if (role == kPreconditioner && !task_.preconditioner.apply) return "there is none";
+    std::string all = parts_.accelerator ? parts_.accelerator->remark(role) : "";
+    for (int k = 1; k < static_cast<int>(Obstacle::kCount); ++k) {
+      const int count = ballot_.ranksWith(Ballot::flagOf(role, static_cast<Obstacle>(k)));
+      if (count == 0) continue;
+      all += all.empty() ? "" : "; ";
+      if (count < ranks())
+        all += "on " + std::to_string(count) + " of " + std::to_string(ranks()) + " ranks, ";
+      all += textOf(static_cast<Obstacle>(k));
+    }
+    return all;
+  }
+
+  Engine& engine_;
+  Parts& parts_;
+  const Task& task_;
+  pcgrr_options options_;
+  const CrsMatrix* entries_;
+  ByRole<Bound> bound_;
+  ByRole<pcgrr_operator> operators_;
+  std::unique_ptr<Vector> rhs_, solution_;
+  NullVectors nullVectors_;
+  Ballot ballot_;
+  Outcome outcome_ = Outcome::kSolved;
 };
 
 Engine::Engine() = default;
@@ -50,76 +200,53 @@ Engine::~Engine() {
   if (parts_) destroyWhileKokkosRuns(parts_);
 }
 
-bool Engine::fitParts(const RCP<const Map>& map, MPI_Comm comm, Tier tier) {
-  if (parts_ && parts_->backend.tier() == tier && parts_->backend.comm() == comm &&
-      (parts_->backend.map() == map || (parts_->backend.map()->getComm() == map->getComm() &&
-                                        parts_->backend.map()->locallySameAs(*map))))
-    return false;
+Engine::Parts& Engine::partsFor(MPI_Comm comm, Tier tier) {
+  if (parts_ && parts_->backend.serves(comm, tier)) return *parts_;
   parts_.reset();
-  parts_ = std::make_unique<Parts>(map, comm, tier);
+  parts_ = std::make_unique<Parts>(comm, tier);
+  return *parts_;
+}
+
+bool Engine::run(const Task& task, const MultiVector& b, MultiVector& x,
+                 const pcgrr_options& options, pcgrr_result& result) {
+  const Tier tier = tierOf(options.tuning);
+  Parts& parts = partsFor(commOf(*b.getMap()), tier);
+  const Run::Outcome outcome = Run(*this, parts, task, options).solve(b, x, result);
+  if (outcome != Run::Outcome::kNeedsFacts) return outcome == Run::Outcome::kSolved;
+  const Maxima facts = factsOf(dynamic_cast<const CrsMatrix&>(*task.matrix.known), tier);
+  Task informed = task;
+  informed.facts = &facts;
+  Run(*this, parts, informed, options).solve(b, x, result);
   return true;
 }
 
-void Engine::solve(const Task& task, const MultiVector& b, MultiVector& x, pcgrr_options options,
-                   pcgrr_result& result) {
+bool Engine::solve(const Task& task, const MultiVector& b, MultiVector& x,
+                   const pcgrr_options& options, pcgrr_result& result) {
+  const auto start = std::chrono::steady_clock::now();
   hasResults_ = false;
   thrown_ = nullptr;
-  const auto* entries = dynamic_cast<const CrsMatrix*>(task.matrix.known);
-  const MPI_Comm comm = commOf(*b.getMap());
-  const Tier tier = tierOf(options.tuning);
-  const bool isAlone = comm == MPI_COMM_NULL && b.getMap()->getComm()->getSize() > 1;
-  std::unique_ptr<Vector> rhs, solution;
-  NullVectors nullVectors;
-  Maxima votes{};
-  const Failure local = attempt([&] {
-    requireShapes(task, entries, b.getLocalLength(), options.check_symmetry);
-    rhs = std::make_unique<Vector>(b, tier);
-    solution = std::make_unique<Vector>(x, tier);
-    require(!solution->overlaps(*rhs), "x aliases b");
-    nullVectors.make(task.nullVectors, b, tier, options);
-    hasNewParts_ |= fitParts(b.getMap(), comm, tier);
-    parts_->shortcuts.end();
-    const Offer offer = tier == Tier::kHost && options.tuning == PCGRR_TUNING_FULL && !isAlone
-                            ? parts_->shortcuts.look(task.matrix.known, task.preconditioner.known,
-                                                     task.hierarchy, rhs->count())
-                            : Offer();
-    votes = {1.0 * !offer.product, 1.0 * !offer.factors, 1.0 * (PCGRR_MOST_LEVELS - offer.levels),
-             1.0 * hasNewParts_, 1.0 * task.needsMonitor};
-  });
-  agree(comm, local, &votes);
-  hasNewParts_ = false;
-  if (votes[kNeedsMonitor] == 0) options.monitor = nullptr;
-  if (votes[kNewParts] > 0) parts_->shortcuts.forgetCycle();
-  if (options.check_symmetry) requireSymmetry(*entries, task.firstName);
+  bool hasEnded = true;
+  const Failure failure = attempt([&] { hasEnded = run(task, b, x, options, result); });
+  if (!hasEnded) return false;
+  if (failure.code != PCGRR_OK && !(hasResults_ && result.status == PCGRR_FAILED))
+    pcgrr_result_init(&result, PCGRR_FAILED, failure.message);
+  const std::chrono::duration<double> seconds = std::chrono::steady_clock::now() - start;
+  printIfAsked(*b.getMap(), result, seconds.count(), task.setUpSeconds, *this);
+  if (failure.code != PCGRR_OK) throw Failure(failure);
+  return true;
+}
 
-  Bound product(parts_->backend, task.matrix, thrown_),
-      inverse(parts_->backend, task.preconditioner, thrown_);
-  parts_->shortcuts.begin({votes[kNoProduct] == 0, votes[kNoFactors] == 0,
-                           PCGRR_MOST_LEVELS - static_cast<int>(votes[kMissingLevels])},
-                          product.insight, inverse.insight);
-  pcgrr_operator matrix = product.get(), preconditioner = inverse.get();
-  preconditioner.may_be_diagonal = parts_->shortcuts.mayBeDiagonal(task.preconditioner.known);
-  const bool needsNorm =
-      options.method != PCGRR_METHOD_P_CG_RR || options.criterion == PCGRR_CRITERION_PUBLISHED;
-  if (task.facts != nullptr) {
-    pcgrr_tell_facts(task.facts->data(), &matrix);
-    product.insight.maps_constants_to_zero = (*task.facts)[PCGRR_FACT_ROW_SUMS] == 0;
-  } else if (needsNorm && entries != nullptr && entries->isFillComplete()) {
-    pcgrr_tell_facts(inspect(*entries, task.firstName, false, tier).all.data(), &matrix);
-  }
-  pcgrr_solver_set_null_space(parts_->solver, nullVectors.count(), nullVectors.handles());
-  const pcgrr_error error = pcgrr_solver_solve(
-      parts_->solver, &matrix, task.preconditioner.apply ? &preconditioner : nullptr, rhs.get(),
-      solution.get(), &options, &result);
-  solution->lend();
-  parts_->shortcuts.end();
-  hasResults_ = true;
-  if (error != PCGRR_OK) throw Failure(error, result.message);
-  // Ifpack2 accepts a zero diagonal, and naming the row explains best what then goes wrong.
-  const bool fromIfpack2 =
-      dynamic_cast<const Ifpack2::Preconditioner<double>*>(task.preconditioner.known) != nullptr;
-  if (result.status >= PCGRR_SINGULAR && fromIfpack2 && entries != nullptr && task.facts == nullptr)
-    requireDiagonal(*entries, tier);
+void Engine::refuse(const Map& map, const Failure& local) {
+  hasResults_ = false;
+  thrown_ = nullptr;
+  Parts& parts = partsFor(commOf(map), parts_ ? parts_->backend.tier() : Tier::kRequired);
+  parts.backend.agreement.failure = local;
+  pcgrr_result result;
+  const pcgrr_error error =
+      pcgrr_solver_solve(parts.solver, nullptr, nullptr, nullptr, nullptr, nullptr, &result);
+  parts.backend.agreement = {};
+  printIfAsked(map, result, 0, 0, *this);
+  throw Failure(error, result.message);
 }
 
 void Engine::forget() {

@@ -2,55 +2,50 @@
 #ifndef PCGRR_ENGINE_HPP
 #define PCGRR_ENGINE_HPP
 
-#include <Teuchos_Time.hpp>
-#include <functional>
-
-#include "failure.hpp"
-#include "tpetra/recognition.hpp"
+#include "tpetra/acceleration.hpp"
+#include "tpetra/task.hpp"
 #include "tpetra/vector.hpp"
 
 namespace pcgrr {
 namespace shim {
-
-// One of the caller's operators.
-struct Action {
-  std::function<void(const MultiVector&, MultiVector&)> apply;  // empty if there is none
-  const Operator* known = nullptr;  // set only if `apply` is surely this operator's
-  RCP<Teuchos::Time> timer;         // that `apply` runs, and a shortcut then should
-};
-
-struct Task {
-  Action matrix, preconditioner;
-  std::shared_ptr<Hierarchy> hierarchy;  // of the preconditioner, if that is known to be one
-  const MultiVector* nullVectors = nullptr;
-  const Maxima* facts = nullptr;  // from inspect(), if the adapter has them
-  int firstName = 0;              // is added to rows in messages
-  bool needsMonitor = true;       // if no rank does, it is not called
-};
 
 class Engine {
  public:
   Engine();
   ~Engine();
 
-  // Collective. It throws the same Failure on every rank; `result` is set only if the core ran.
-  void solve(const Task& task, const MultiVector& b, MultiVector& x, pcgrr_options options,
+  // Collective, with one agreement. False on every rank, with nothing changed, if any rank's task
+  // needs a set-up. It throws the same Failure on every rank, which `result` then has too.
+  bool solve(const Task& task, const MultiVector& b, MultiVector& x, const pcgrr_options& options,
              pcgrr_result& result);
-  const pcgrr_result* column(int which) const;
-  // What an operator threw on this rank in the last solve, or null.
-  std::exception_ptr thrown() const { return thrown_; }
+  // In place of solve(), on a rank whose own checks have failed. All ranks then throw.
+  [[noreturn]] void refuse(const Map& map, const Failure& local);
   void forget();
   // From inside a monitor.
   void snapshot(MultiVector& iterate, MultiVector& residual);
 
+  // These are of the last solve.
+  const pcgrr_result* column(int which) const;
+  // The sums of the task's votes.
+  const Votes& votes() const { return votes_; }
+  // What an operator threw on this rank, or null.
+  std::exception_ptr thrown() const { return thrown_; }
+  // Why an operator has taken no faster path, on any rank. It may be empty.
+  const std::string& reasons(Role role) const { return reasons_[role]; }
+
  private:
   struct Parts;
-  // Local. True if they are new.
-  bool fitParts(const RCP<const Map>& map, MPI_Comm comm, Tier tier);
+  class Run;
+
+  Parts& partsFor(MPI_Comm comm, Tier tier);
+  bool run(const Task& task, const MultiVector& b, MultiVector& x, const pcgrr_options& options,
+           pcgrr_result& result);
 
   std::unique_ptr<Parts> parts_;
-  bool hasResults_ = false, hasNewParts_ = false;
+  bool hasResults_ = false;
+  Votes votes_{};
   std::exception_ptr thrown_;
+  ByRole<std::string> reasons_;
 };
 
 }  // namespace shim

@@ -4,8 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
-
-#include "support.h"
+#include <functional>
 
 namespace pcgrr {
 namespace shim {
@@ -89,11 +88,16 @@ void Vector::reclaim() const {
 }
 
 bool Vector::overlaps(const Vector& other) const {
-  std::vector<double*> scratch(columns_.size());
-  return tpetra_.get() == other.tpetra_.get() ||
-         (count() == other.count() && tpetra_->getLocalLength() > 0 &&
-          pcgrr_columns_overlap(tpetra_->getLocalLength(), count(), tpetraColumns_.data(),
-                                other.tpetraColumns_.data(), scratch.data()));
+  if (tpetra_.get() == other.tpetra_.get()) return true;
+  const size_t rows = tpetra_->getLocalLength(), otherRows = other.tpetra_->getLocalLength();
+  if (rows == 0 || otherRows == 0) return false;
+  const std::less<> isBefore;
+  std::vector<double*> starts = other.tpetraColumns_;
+  std::sort(starts.begin(), starts.end(), isBefore);
+  return std::any_of(tpetraColumns_.begin(), tpetraColumns_.end(), [&](double* column) {
+    const auto after = std::lower_bound(starts.begin(), starts.end(), column + rows, isBefore);
+    return after != starts.begin() && isBefore(column, after[-1] + otherRows);
+  });
 }
 
 }  // namespace shim

@@ -11,8 +11,6 @@
 namespace pcgrr {
 namespace shim {
 
-enum class Tier { kRequired, kHost, kDevice };
-
 // Between a multivector and host arrays that hold its columns one after the other.
 void upload(const double* values, MultiVector& vector);
 void download(const MultiVector& vector, double* values);
@@ -32,6 +30,8 @@ class Vector {
   MultiVector& lend() const;
   // Makes the core's side current, after work that may have been on a host view.
   void reclaim() const;
+  // For work space. The new map has as many local rows.
+  void moveTo(const RCP<const Map>& map) { tpetra_->replaceMap(map); }
   bool overlaps(const Vector& other) const;
   // For its shape.
   const MultiVector& tpetra() const { return *tpetra_; }

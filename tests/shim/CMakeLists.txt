@@ -1,4 +1,5 @@
 add_compile_options($<$<COMPILE_LANGUAGE:CXX>:-O0>)
+target_compile_definitions(pcgrr_testing INTERFACE PCGRR_WITH_ACCELERATION=$<BOOL:${PCGRR_WITH_ACCELERATION}>)
 
 add_library(pcgrr_test_ranks OBJECT ../support/ranks.c)
 target_link_libraries(pcgrr_test_ranks PUBLIC pcgrr_testing pcgrr::mpi)
@@ -26,8 +27,11 @@ endforeach()
 
 # The backend is internal, so its conformance test links the engine itself.
 pcgrr_add_executable(belos_suite SOURCES belos_applications.cpp belos_features.cpp belos_interface.cpp belos_launches.cpp belos_main.cpp belos_objects.cpp traffic.c
-                     LIBRARIES ${belos} pcgrr_conformance pcgrr_engine pcgrr_sparse pcgrr::tpetra)
-target_include_directories(pcgrr_belos_suite PRIVATE ${PCGRR_SOURCE_DIR}/shim ${PCGRR_SOURCE_DIR}/c_api)
+                     LIBRARIES ${belos} pcgrr_conformance pcgrr_engine pcgrr_acceleration pcgrr::tpetra)
+target_include_directories(pcgrr_belos_suite PRIVATE ${PCGRR_SOURCE_DIR}/shim)
+if(TARGET pcgrr::trilinos_muelu)
+  target_link_libraries(pcgrr_belos_suite PRIVATE pcgrr::trilinos_muelu)
+endif()
 set_target_properties(pcgrr_belos_suite PROPERTIES UNITY_BUILD ON ENABLE_EXPORTS ON)
 pcgrr_add_test(belos_suite RANKS 1 2 3 4)
 pcgrr_add_test(belos_suite NAME belos_suite_device RANKS 1 2 ARGS --tuning=device)

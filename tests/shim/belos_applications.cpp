@@ -212,8 +212,7 @@ TEUCHOS_UNIT_TEST(Messages, NeverMeetTheCallers) {
   seen = {};
   CHECK_EQUAL(solver->solve(), Belos::Converged);
   // Tpetra's own, to each of two neighbours, for the last residual.
-  if (std::is_same<MultiVector::node_type::memory_space, Kokkos::HostSpace>::value)
-    CHECK_THAT(seen.sends_on_world, <=, 2);
+  if (expectsShortcuts()) CHECK_THAT(seen.sends_on_world, <=, 2);
   CHECK_THAT(objects.residual(), <=, 1e-8);
 }
 

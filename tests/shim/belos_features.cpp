@@ -59,7 +59,7 @@ TEUCHOS_UNIT_TEST(Shortcuts, RunIfpack2sSmoothersAndFollowTheirChanges) {
       CHECK_THAT(std::abs(solver->getNumIters() - control->getNumIters()), <=,
                  3 + control->getNumIters() / 20);
       CHECK_EQUAL(resultOf(control).preconditioner_path, PCGRR_PATH_CALLER);
-      if (defaultTuning == "full")
+      if (expectsShortcuts())
         CHECK_EQUAL(resultOf(solver).preconditioner_path, PCGRR_PATH_SMOOTHER);
       stiffen(*objects.matrix, 4001, 1e6);
       recompute(*op);
@@ -77,7 +77,7 @@ TEUCHOS_UNIT_TEST(Shortcuts, SeeNewFactorsThatDifferInOneRow) {
   recompute(*ilu);
   CHECK(solvesFromZero(solver, objects));
   CHECK_THAT(solver->getNumIters(), <=, before * 11 / 10);
-  if (defaultTuning == "full") CHECK_EQUAL(resultOf(solver).matrix_path, PCGRR_PATH_PACKED);
+  if (expectsShortcuts()) CHECK_EQUAL(resultOf(solver).matrix_path, PCGRR_PATH_PACKED);
 }
 
 TEUCHOS_UNIT_TEST(Shortcuts, AreLeftOutForTheSameBitsInEverySolve) {

@@ -208,7 +208,8 @@ TEUCHOS_UNIT_TEST(Backend, Conforms) {
   using pcgrr::shim::Tier;
   for (const Tier tier : {Tier::kRequired, Tier::kHost, Tier::kDevice}) {
     if (tier == Tier::kHost && !pcgrr::shim::kOnHost) continue;
-    const pcgrr::shim::Backend backend(blockMap(37), MPI_COMM_WORLD, tier);
+    pcgrr::shim::Backend backend(MPI_COMM_WORLD, tier);
+    backend.moveTo(blockMap(37));
     const Vector like(backend.map(), 2, 0, tier);
     CHECK_EQUAL(run_conformance({&backend.vtable(), &like, get, set}), 0);
   }

@@ -15,6 +15,12 @@ Objects grid(int nx, int ny, int sides = 1, const RCP<const Map>& map = Teuchos:
 // Each solver takes this "Tuning" unless its list has one. The suite's option --tuning sets it.
 extern std::string defaultTuning;
 
+// Whether the operators that pcgrr knows are to run on its own kernels.
+inline bool expectsShortcuts() {
+  return PCGRR_WITH_ACCELERATION && defaultTuning == "full" &&
+         std::is_same<MultiVector::node_type::memory_space, Kokkos::HostSpace>::value;
+}
+
 RCP<pcgrr::SolverManager> solverFor(const RCP<pcgrr::LinearProblem>& problem,
                                     ParameterList list = {}, const char* name = kOurs);
 

@@ -6,7 +6,7 @@
 #endif
 
 #include "failure.hpp"
-#include "sparse/modes.h"
+#include "sparse/sparse.h"
 #include "system/preconditioners/recipe.hpp"
 
 namespace pcgrr {

@@ -1,10 +1,11 @@
 // Compiled with -fno-access-control. Without that it still builds, and recognizes nothing.
-#include "tpetra/recognition.hpp"
+#include "accelerate/recognition.hpp"
 
-#include "tpetra/smoothers.hpp"
+#include "accelerate/factors.hpp"
+#include "accelerate/smoothers.hpp"
 
 #ifdef PCGRR_HAS_MUELU
-#include "tpetra/multigrid.hpp"
+#include "accelerate/multigrid.hpp"
 
 // These need Xpetra declared.
 #include <BelosMueLuAdapter.hpp>
@@ -23,11 +24,15 @@ namespace shim {
 #ifdef PCGRR_HAS_MUELU
 namespace {
 
+std::shared_ptr<Hierarchy> multigridOf(const RCP<MueLuHierarchy>& hierarchy) {
+  if (hierarchy.is_null() || hierarchy->GetNumLevels() == 0) return nullptr;
+  return std::make_shared<Multigrid>(hierarchy);
+}
+
+// Belos::MueLuOp has no getter.
 template <class Holder>
-auto multigridIn(const Holder* holder, int /*first*/)
-    -> decltype(void(holder->Hierarchy_), std::shared_ptr<Hierarchy>()) {
-  if (holder == nullptr || holder->Hierarchy_.is_null()) return nullptr;
-  return std::make_shared<Multigrid>(holder->Hierarchy_);
+auto multigridIn(const Holder* holder, int /*first*/) -> decltype(multigridOf(holder->Hierarchy_)) {
+  return holder != nullptr ? multigridOf(holder->Hierarchy_) : nullptr;
 }
 
 template <class Holder>
@@ -59,15 +64,28 @@ std::shared_ptr<Hierarchy> hierarchyOfBelosOperator(const void* /*op*/) { return
 #endif
 
 std::shared_ptr<Hierarchy> hierarchyOf(const Teuchos::Describable* op) {
-  if (!kOnHost) return nullptr;
 #ifdef PCGRR_HAS_MUELU
   op = unwrapped(op);
-  if (const auto* muelu = exactly<Our<MueLu::TpetraOperator>>(op)) return multigridIn(muelu, 0);
-  if (const auto* muelu = exactly<Our<MueLu::XpetraOperator>>(op)) return multigridIn(muelu, 0);
+  if (const auto* muelu = exactly<Our<MueLu::TpetraOperator>>(op))
+    return multigridOf(muelu->GetHierarchy());
+  if (const auto* muelu = exactly<Our<MueLu::XpetraOperator>>(op))
+    return multigridOf(muelu->GetHierarchy());
 #endif
-  const Smoother smoother = describeSmoother(dynamic_cast<const Operator*>(op));
-  if (smoother.matrix == nullptr || !smoother.startsFromZero) return nullptr;
-  return std::make_shared<SmootherAlone>(smoother);
+  if (const auto* relaxation = exactly<Ifpack2::Relaxation<RowMatrix>>(op))
+    return std::make_shared<SmootherAlone>(*relaxation);
+  const auto* chebyshev = exactly<Ifpack2::Chebyshev<RowMatrix>>(op);
+  return chebyshev != nullptr ? std::make_shared<SmootherAlone>(*chebyshev) : nullptr;
+}
+
+Factors factorsOf(const Operator* op) {
+  const auto* schwarz = exactly<Ifpack2::AdditiveSchwarz<RowMatrix>>(op);
+  return schwarz != nullptr ? factorsOfSchwarz(*schwarz, 0) : factorsOfRiluk(op);
+}
+
+Hints hintsOn(const Task& task) {
+  if (task.hierarchy) return task.hierarchy->hints();
+  if (factorsOf(task.preconditioner.known).obstacle != Obstacle::kNone) return {};
+  return {false, Widths::kAny};
 }
 
 }  // namespace shim

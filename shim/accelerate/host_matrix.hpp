@@ -2,8 +2,7 @@
 #ifndef PCGRR_HOST_MATRIX_HPP
 #define PCGRR_HOST_MATRIX_HPP
 
-#include "sparse/cycle.h"
-#include "tpetra/inspection.hpp"
+#include "matrix/inspection.hpp"
 
 namespace pcgrr {
 namespace shim {

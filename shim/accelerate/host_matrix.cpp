@@ -1,4 +1,4 @@
-#include "tpetra/host_matrix.hpp"
+#include "accelerate/host_matrix.hpp"
 
 #include <Tpetra_Distributor.hpp>
 #include <algorithm>

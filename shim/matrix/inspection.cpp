@@ -1,4 +1,4 @@
-#include "tpetra/inspection.hpp"
+#include "matrix/inspection.hpp"
 
 #include <Tpetra_RowMatrixTransposer.hpp>
 
@@ -37,6 +37,12 @@ Facts inspect(const CrsMatrix& matrix, int firstName, bool needsDiagonal, Tier t
   });
   agree(rawComm(*matrix.getRowMap()), local, &facts.all);
   return facts;
+}
+
+Maxima factsOf(const CrsMatrix& matrix, Tier tier) { return inspect(matrix, 0, false, tier).all; }
+
+void tellFacts(const Maxima& facts, pcgrr_operator& matrix) {
+  pcgrr_tell_facts(facts.data(), &matrix);
 }
 
 void requireDiagonal(const CrsMatrix& matrix, Tier tier) {
