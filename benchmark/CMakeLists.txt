@@ -1,6 +1,6 @@
 option(PCGRR_BENCHMARK_PETSC "Race PETSc too; it must use Trilinos' MPI" ON)
 
-pcgrr_add_executable(race SOURCES belos_contenders.cpp latency.c loads.cpp multigrid.cpp objects.cpp race.cpp systems.cpp
+pcgrr_add_executable(race SOURCES belos_contenders.cpp latency.c loads.cpp multigrid.cpp objects.cpp probes.cpp race.cpp systems.cpp
   LIBRARIES pcgrr_problem pcgrr::belos)
 pcgrr_strict(pcgrr_race)
 set_source_files_properties(multigrid.cpp PROPERTIES COMPILE_OPTIONS -O1)

@@ -3,6 +3,7 @@
 #include <memory>
 
 #include "benchmark/objects.hpp"
+#include "benchmark/probes.hpp"
 #include "pcgrr/belos.hpp"
 
 namespace {
@@ -28,12 +29,14 @@ struct Solves {
 
   Outcome operator()(double tolerance, int limit) {
     list.set("Convergence Tolerance", tolerance).set("Maximum Iterations", limit);
+    const Mode mode = objects->system.mode;
+    if (mode == Mode::kFirst || isWeighing()) objects->renew();
     const auto solver = kept.is_null() ? pcgrr::createSolver(list) : kept;
-    if (objects->system.mode != Mode::kNew) kept = solver;
+    if (mode == Mode::kKept || mode == Mode::kNewValues) kept = solver;
     const auto own = Teuchos::parameterList(list);
     own->remove("Solver Name");
     solver->setParameters(own);
-    if (objects->system.mode == Mode::kNewValues) objects->changeValues();
+    if (mode == Mode::kNewValues) objects->changeValues();
     const size_t columns = sides[0]->getNumVectors();
     const auto x =
         columns == 1 ? objects->x : Teuchos::rcp(new MultiVector(objects->x->getMap(), columns));
@@ -106,6 +109,14 @@ void addBelosContenders(const System& system, const char* tuning,
   add("Belos Block CG, single reduction", "Block CG", "folded check", {single, fold});
   add("Belos TPETRA CG PIPELINE", "TPETRA CG PIPELINE", "", {});
   add("Belos TPETRA CG SINGLE REDUCE", "TPETRA CG SINGLE REDUCE", "", {});
+}
+
+void addMemoryContenders(const System& system, std::vector<Contender>& contenders) {
+  const Shared objects = std::make_shared<Objects>(system);
+  contenders.push_back({"Belos CG", "", true, Solves{objects, named("CG")}});
+  contenders.push_back({"pcgrr, with no copies", "", true,
+                        Solves{objects, named(kOurs).set("Tuning", "tpetra product")}});
+  contenders.push_back({"pcgrr", "", true, Solves{objects, named(kOurs)}});
 }
 
 void addManyRhsContenders(const System& system, std::vector<Contender>& contenders) {

@@ -10,7 +10,8 @@
 
 // What a solver has to work with at each sample.
 enum class Mode {
-  kNew,       // nothing
+  kFirst,     // nothing: the matrix and the preconditioner are new too
+  kNew,       // what earlier solvers left with the matrix and the preconditioner
   kKept,      // its own state from the solves before
   kNewValues  // the same, but the matrix has new values, and the preconditioner is made anew
 };
@@ -55,12 +56,15 @@ using Loads = std::vector<std::vector<double>>;
 Loads movingLoads(const System& system, const std::string& pace);
 
 double largestOfRanks(double value);
+double sumOfRanks(double value);
 
 // Runs the call between two barriers, with the simulated latency on.
 double timed(const std::function<void()>& call);
 
 void addBelosContenders(const System& system, const char* tuning,
                         std::vector<Contender>& contenders);
+// Ours, Belos CG, and ours with no copies.
+void addMemoryContenders(const System& system, std::vector<Contender>& contenders);
 // Ours on eight right-hand sides: at once, and one after the other.
 void addManyRhsContenders(const System& system, std::vector<Contender>& contenders);
 void addPetscContenders(const System& system, std::vector<Contender>& contenders);

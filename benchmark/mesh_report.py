@@ -3,7 +3,7 @@
 from typing import Iterable
 
 from results import BELOS, HISTORY, OURS, Race, Sample, fastest, lead, of_part
-from layout import figure, table, timing
+from layout import table, timing
 
 MODES = {"kept": "", "new": ", a new solver", "values": ", new values"}
 DUEL = ["iterations", "pcgrr, ms", "peer, ms", "peer", "ratio"]
@@ -34,33 +34,28 @@ def history_rows(races: list[Race]) -> Iterable[list[str]]:
                    f"**{sample.median / ours.median:.2f}**" if sample is not ours else ""]
 
 
-def memory_rows(races: list[Race]) -> Iterable[list[str]]:
-    for race in of_part(races, "memory"):
-        ours, belos = (race.first_goal[name] for name in (OURS, BELOS))
-        yield [race.label, *(figure(size / 1e6) for size in (ours.peak_bytes, ours.held_bytes, 12 * 8 * race.rows, belos.peak_bytes, ours.matrix_bytes))]
-
-
 def sections(races: list[Race]) -> list[str]:
     def duels(part: str) -> list[list[str]]:
-        return [[race.label + (MODES[race.mode] if part in ("short", "rebuilt") else ""), *duel(race.first_goal)] for race in of_part(races, part)]
+        return [[race.label + (MODES[race.mode] if part == "short" else ""), *duel(race.first_goal)] for race in of_part(races, part)]
 
     meshes = ([race.label, f"{race.rows:,}", *duel(race.first_goal)] for race in of_part(races, "meshes"))
-    return [*table("Finite elements", "Time to a true residual of 1e-8, with solvers kept. The peer is the faster of Belos CG and PETSc cg.",
+    return [*table("Finite elements, with solvers kept", "Time to a true residual of 1e-8. The peer is the faster of Belos CG and PETSc cg.",
                    ["system", "rows", *DUEL], meshes),
-            *table("Multigrid and smoothers", "The same against Belos CG, with one preconditioner object. `muelu` has MueLu's default Gauss-Seidel "
-                   "smoother, and `muelu-chebyshev` Chebyshev of degree 2. `chebyshev`, of degree 3, and `sgs` are Ifpack2's.",
+            *table("Multigrid and smoothers, with solvers kept", "The same against Belos CG, with one preconditioner object. "
+                   "`muelu` has MueLu's default Gauss-Seidel smoother, and `muelu-chebyshev` Chebyshev of degree 2. "
+                   "`chebyshev`, of degree 3, and `sgs` are Ifpack2's.",
                    ["system", "path", *DUEL, "with 100 µs reductions"], smoother_rows(races)),
-            *table("Single solves with multigrid and smoothers", "With a new solver, or new values and a new preconditioner, for each solve.",
+            *table("Schwarz, and forward and backward Gauss-Seidel, with solvers kept", "The same. `schwarz` is additive Schwarz with no overlap "
+                   "around RILUK. `muelu-forward` smooths with forward Gauss-Seidel before, and backward after.", ["system", *DUEL], duels("stock")),
+            *table("New values with multigrid and smoothers", "The solver is kept. Each solve has new values and a new preconditioner.",
                    ["system", *DUEL], duels("rebuilt")),
-            *table("Short solves", "With a new solver, or new values in the matrix, for each solve.", ["system", *DUEL], duels("short")),
+            *table("Short solves", "With a new solver on a kept matrix, or a kept solver on new values.", ["system", *DUEL], duels("short")),
             *table("Guesses from earlier solves", "40 steps on diffusion-small with Jacobi, each from the last x. Histories hold 8 solutions. "
                    "PETSc takes the fastest of its `KSPGuess` methods that arrived.",
                    ["load", "solver", "iterations", "ms", "over pcgrr's with a history"], history_rows(races)),
-            *table("The device tier", "On the node of this Trilinos, which is a CPU unless it was built for a GPU.", ["system", *DUEL], duels("device")),
+            *table("The device tier, with solvers kept", "On the node of this Trilinos, which is a CPU unless it was built for a GPU.",
+                   ["system", *DUEL], duels("device")),
             *table("Python", "`pcgrr.cg` and SciPy's `cg`, on one core. `step` is the identity plus a small multiple of a Poisson matrix.",
                    ["system", *DUEL], duels("python")),
-            *table("Over TCP", "MPI's TCP transport on the loopback address, against the fastest of all peers. Nothing is simulated.",
-                   ["system", *DUEL], duels("tcp")),
-            *table("Memory", "Megabytes that a solve adds, over all ranks, and those of the caller's matrices: A, and a hierarchy's A, P and R. "
-                   "In `varying`, no two rows of the Poisson matrix are alike.",
-                   ["system", "pcgrr at its peak", "pcgrr keeps", "12 vectors", "Belos CG at its peak", "the matrices"], memory_rows(races))]
+            *table("Over TCP, with solvers kept", "MPI's TCP transport on the loopback address, against the fastest of all peers. Nothing is simulated.",
+                   ["system", *DUEL], duels("tcp"))]

@@ -4,8 +4,8 @@
 #include <MueLu_CreateTpetraPreconditioner.hpp>
 
 Teuchos::RCP<pcgrr::Operator> multigrid(const Teuchos::RCP<Tpetra::CrsMatrix<double>>& matrix,
-                                        const std::vector<double>& coordinates, bool isChebyshev,
-                                        double& entries) {
+                                        const std::vector<double>& coordinates,
+                                        const std::string& name, double& entries) {
   Teuchos::ParameterList list;
   // MueLu's own defaults, but for the coarse solver: Debian's has no direct one.
   list.set("verbosity", "none").set("coarse: max size", 100).set("coarse: type", "RELAXATION");
@@ -13,11 +13,18 @@ Teuchos::RCP<pcgrr::Operator> multigrid(const Teuchos::RCP<Tpetra::CrsMatrix<dou
       .set("relaxation: type", "Symmetric Gauss-Seidel")
       .set("relaxation: sweeps", 10);
   // With its default of 10 steps, the estimate is too low for the cycle to be positive definite.
-  if (isChebyshev)
+  if (name == "muelu-chebyshev")
     list.set("smoother: type", "CHEBYSHEV")
         .sublist("smoother: params")
         .set("chebyshev: degree", 2)
         .set("chebyshev: eigenvalue max iterations", 40);
+  if (name == "muelu-forward") {
+    list.set("smoother: pre type", "RELAXATION").set("smoother: post type", "RELAXATION");
+    list.sublist("smoother: pre params").set("relaxation: type", "Gauss-Seidel");
+    list.sublist("smoother: post params")
+        .set("relaxation: type", "Gauss-Seidel")
+        .set("relaxation: backward mode", true);
+  }
   if (!coordinates.empty()) {
     const auto modes = Teuchos::rcp(new pcgrr::MultiVector(matrix->getRowMap(), 6));
     const auto view = modes->getLocalViewHost(Tpetra::Access::ReadWrite);
@@ -44,7 +51,7 @@ Teuchos::RCP<pcgrr::Operator> multigrid(const Teuchos::RCP<Tpetra::CrsMatrix<dou
 #else
 Teuchos::RCP<pcgrr::Operator> multigrid(const Teuchos::RCP<Tpetra::CrsMatrix<double>>& /*matrix*/,
                                         const std::vector<double>& /*coordinates*/,
-                                        bool /*isChebyshev*/, double& /*entries*/) {
+                                        const std::string& /*name*/, double& /*entries*/) {
   throw std::runtime_error("this Trilinos has no MueLu");
 }
 #endif

@@ -5,6 +5,7 @@
 
 #include "benchmark/multigrid.hpp"
 
+#include <Ifpack2_AdditiveSchwarz.hpp>
 #include <Ifpack2_Chebyshev.hpp>
 #include <Ifpack2_RILUK.hpp>
 #include <Ifpack2_Relaxation.hpp>
@@ -16,10 +17,15 @@ using Teuchos::ParameterList;
 using Teuchos::RCP;
 using Matrix = Objects::Matrix;
 using RowMatrix = Tpetra::RowMatrix<double>;
+template <class Rows>
+using Schwarz = Ifpack2::AdditiveSchwarz<Rows>;
 
-RCP<Matrix> assemble(const System& system) {
-  const auto map = Teuchos::rcp(new Tpetra::Map<>(static_cast<size_t>(system.order), system.rows(),
-                                                  0, Tpetra::getDefaultComm()));
+RCP<const Tpetra::Map<>> mapOf(const System& system) {
+  return Teuchos::rcp(new Tpetra::Map<>(static_cast<size_t>(system.order), system.rows(), 0,
+                                        Tpetra::getDefaultComm()));
+}
+
+RCP<Matrix> assemble(const System& system, const RCP<const Tpetra::Map<>>& map) {
   std::vector<size_t> lengths(system.rows());
   for (size_t row = 0; row < system.rows(); ++row)
     lengths[row] = static_cast<size_t>(system.offsets[row + 1] - system.offsets[row]);
@@ -51,11 +57,15 @@ void makePreconditioner(Objects& objects) {
   ParameterList list;
   double entries = 0;
   if (name.rfind("muelu", 0) == 0) {
-    objects.preconditioner =
-        multigrid(objects.matrix, system.coordinates, name == "muelu-chebyshev", entries);
+    objects.preconditioner = multigrid(objects.matrix, system.coordinates, name, entries);
   } else if (name == "ilu") {
     list.set("fact: relative threshold", 1 + system.iluShift);
     objects.preconditioner = ifpack2<Ifpack2::RILUK>(objects.matrix, list);
+    entries = system.entries;  // of the factors
+  } else if (name == "schwarz") {
+    list.set("inner preconditioner name", "RILUK").set("schwarz: overlap level", 0);
+    objects.preconditioner = ifpack2<Schwarz>(objects.matrix, list);
+    entries = system.entries;
   } else if (name == "chebyshev") {
     list.set("chebyshev: degree", 3);
     objects.preconditioner = ifpack2<Ifpack2::Chebyshev>(objects.matrix, list);
@@ -70,7 +80,7 @@ void makePreconditioner(Objects& objects) {
 
 Objects::Objects(const System& system)
     : system(system),
-      matrix(assemble(system)),
+      matrix(assemble(system, mapOf(system))),
       b(vectorOf(system.b)),
       x(new MultiVector(b->getMap(), 1)) {
   makePreconditioner(*this);
@@ -87,6 +97,13 @@ void Objects::usePolynomial(int degree) {
   list.set("chebyshev: eigenvalue max iterations", 30);
   preconditioner = degree > 1 ? ifpack2<Ifpack2::Chebyshev>(matrix, list)
                               : ifpack2<Ifpack2::Relaxation>(matrix, ParameterList());
+}
+
+void Objects::renew() {
+  preconditioner = Teuchos::null;
+  matrix = Teuchos::null;
+  matrix = assemble(system, b->getMap());
+  makePreconditioner(*this);
 }
 
 void Objects::changeValues() {

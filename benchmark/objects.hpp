@@ -14,6 +14,8 @@ struct Objects {
   Teuchos::RCP<pcgrr::MultiVector> vectorOf(const std::vector<double>& entries) const;
   // Ifpack2's Chebyshev on a wide interval, or Jacobi for a degree of 1.
   void usePolynomial(int degree);
+  // Another matrix and preconditioner, which no solver has seen.
+  void renew();
   // So little that the iterations stay the same.
   void changeValues();
   double worstResidual(const pcgrr::MultiVector& rhs, const pcgrr::MultiVector& solution) const;

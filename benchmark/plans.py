@@ -1,5 +1,6 @@
 """Which races the benchmark runs."""
 
+import math
 from pathlib import Path
 from typing import Iterator, NamedTuple
 
@@ -10,9 +11,16 @@ MATRICES = {"bcsstk17": 0.2, "s1rmt3m1": 0.0}
 MESHES = {"diffusion-small": 31, "diffusion-large": 5, "elasticity": 3, "heat-small": 101, "heat-large": 21}
 SMOOTHERS = ["muelu-chebyshev", "muelu", "chebyshev", "sgs"]
 LATENCIES = [20, 100, 500]
-MESH_PARTS = ["meshes", "multigrid", "short", "history", "device", "python"]
-PARTS = [*MESH_PARTS, "rebuilt", "polynomial", "memory", "tcp", "small", "large", "large-solve", "sweep", "others", "many-rhs", "growth", "threads"]
-SOLVE = ["1e-8@0"]
+STOCK = ["schwarz", "muelu-forward"]
+# Galeri's matrices, with the side of their cubes: from 50,000 to 250,000 rows.
+DRIVER_SYSTEMS = ["Laplace3D:40", "Laplace3D:60", "Brick3D:48", "Elasticity3D:26"]
+MORE_DRIVER_SYSTEMS = ["Brick3D:62", "Elasticity3D:43"]
+SIMULATED_ITERATIONS = 60
+MESH_PARTS = ["new-solver", "stock", "meshes", "multigrid", "short", "history", "device", "python"]
+PARTS = ["driver", "first", *MESH_PARTS, "memory", "rebuilt", "polynomial", "tcp", "small", "sweep", "large",
+         "many-rhs", "others", "large-solve", "growth", "threads"]
+ON_REQUEST = ["bytes"]
+SOLVE, LOOSE_SOLVE = ["1e-8@0"], ["1e-5@0"]
 SLOW_SOLVES = [*SOLVE, *(f"1e-8@{latency}" for latency in LATENCIES), *(f"1e-8@{latency}+{latency / 10}" for latency in LATENCIES)]
 
 
@@ -26,12 +34,23 @@ class Plan(NamedTuple):
     shift: float = 0
     mode: str = "new"
 
+    @property
+    def system_name(self) -> str:
+        return Path(self.system).name.split(".mtx")[0].replace(":", " ")
+
+    @property
+    def name(self) -> str:
+        """No two plans share it."""
+        return f"{self.part}: {self.system_name}, {self.preconditioner}, {self.mode}" + (f", {self.field}" if self.part == "history" else "")
+
+
+def meshes_in(folder: Path) -> dict[str, str]:
+    return {name: str(path) for name in MESHES if (path := folder / f"{name}.mtx").exists()}
+
 
 def on_meshes(folder: Path) -> Iterator[Plan]:
-    for name, repeats in MESHES.items():
-        system = str(folder / f"{name}.mtx")
-        if not Path(system).exists():
-            continue
+    for name, system in meshes_in(folder).items():
+        repeats = MESHES[name]
         for preconditioner in ("jacobi", "ilu"):
             yield Plan("meshes", system, preconditioner, "rivals", repeats, SOLVE, mode="kept")
             if name.startswith("heat"):
@@ -41,9 +60,7 @@ def on_meshes(folder: Path) -> Iterator[Plan]:
         for smoother in ["muelu"] if name.startswith("heat") else SMOOTHERS:
             yield Plan("multigrid", system, smoother, "two", repeats, [*SOLVE, "1e-8@100"] if "small" in name else SOLVE, mode="kept")
             if "muelu" in smoother or "small" in name:
-                yield from (Plan("rebuilt", system, smoother, "two", min(repeats, 15), SOLVE, mode=mode) for mode in ("new", "values"))
-            if name in ("diffusion-large", "elasticity"):
-                yield Plan("memory", system, smoother, "two", 1, ["20@0"])
+                yield Plan("rebuilt", system, smoother, "two", min(repeats, 15 if "small" in name else 3), SOLVE, mode="values")
         if name.startswith("diffusion"):
             yield Plan("python", system, "none", "scipy", min(repeats, 9), SOLVE)
         if name == "diffusion-small":
@@ -61,7 +78,6 @@ def on_grids(matrices: Path, thorough: bool) -> Iterator[Plan]:
     for preconditioner in ("none", "jacobi"):
         yield Plan("small", "poisson:102", preconditioner, "all", 21, [*to_residuals, "1e-8@20", "1e-8@100"])
         yield Plan("large", "poisson:1000", preconditioner, "all", 5 if thorough else 3, ["300@0" if thorough else "150@0"])
-        yield from (Plan("memory", f"{kind}:1000", preconditioner, "two", 1, ["20@0"]) for kind in ("poisson", "varying"))
     yield Plan("large-solve", "poisson:1000", "none", "all" if thorough else "rivals", 3 if thorough else 0, to_residuals)
     yield Plan("sweep", "poisson:102", "none", "all", 3, [f"150@{latency}" for latency in SWEEP])
     for system, shift in {"stencil:64": 0.0, **files}.items():
@@ -75,5 +91,34 @@ def on_grids(matrices: Path, thorough: bool) -> Iterator[Plan]:
         yield Plan("threads", system, "jacobi", "two", 5, ["150@0"])
 
 
-def quick(plan: Plan) -> Plan:
-    return plan._replace(repeats=max(1, plan.repeats // 3), goals=plan.goals[:1])
+def as_applications(folder: Path, thorough: bool) -> Iterator[Plan]:
+    for system in DRIVER_SYSTEMS + (MORE_DRIVER_SYSTEMS if thorough else []):
+        yield Plan("driver", system, "muelu", "two", 3, [])
+    for name, system in meshes_in(folder).items():
+        repeats = min(MESHES[name], 15 if "small" in name else 5)
+        if name.startswith("diffusion"):
+            yield from (Plan("new-solver", system, smoother, "two", 2 * repeats + 1, LOOSE_SOLVE) for smoother in ("muelu-chebyshev", "muelu"))
+            yield from (Plan("stock", system, smoother, "two", repeats, SOLVE, mode="kept") for smoother in STOCK)
+        firsts = {"heat-small": ["jacobi", "ilu", *SMOOTHERS, *STOCK], "heat-large": ["jacobi", "schwarz", "sgs", "muelu"],
+                  "diffusion-small": ["muelu-chebyshev", "muelu"], "diffusion-large": ["muelu-chebyshev"]}
+        for preconditioner in firsts.get(name, []):
+            yield Plan("first", system, preconditioner, "two", 15 if "small" in name else 3, LOOSE_SOLVE, mode="first")
+
+
+def of_bytes(folder: Path) -> Iterator[Plan]:
+    meshes = meshes_in(folder)
+    for name, preconditioners in {"diffusion-large": ["jacobi", "ilu", *SMOOTHERS], "elasticity": ["jacobi"]}.items():
+        for preconditioner in preconditioners if name in meshes else []:
+            yield Plan("memory", meshes[name], preconditioner, "memory", 1, ["100@0"], mode="first")
+            yield Plan("bytes", meshes[name], preconditioner, "two" if preconditioner in SMOOTHERS else "rivals", SIMULATED_ITERATIONS, SOLVE, mode="bytes")
+    yield from (Plan("memory", f"{kind}:1000", "jacobi", "memory", 1, ["100@0"], mode="first") for kind in ("poisson", "varying"))
+    yield Plan("bytes", "poisson:400", "none", "few", SIMULATED_ITERATIONS, SOLVE, mode="bytes")  # for the scaling model
+
+
+def everything(meshes: Path, matrices: Path, thorough: bool) -> list[Plan]:
+    return [*as_applications(meshes, thorough), *on_meshes(meshes), *on_grids(matrices, thorough), *of_bytes(meshes)]
+
+
+def shortened(plan: Plan, share: float, first_goal_only: bool) -> Plan:
+    repeats = plan.repeats if plan.part == "bytes" else math.ceil(share * plan.repeats)
+    return plan._replace(repeats=repeats, goals=plan.goals[:1] if first_goal_only else plan.goals)

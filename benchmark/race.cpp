@@ -2,23 +2,24 @@
 //
 //   race SYSTEM PRECONDITIONER ILU_SHIFT FIELD MODE REPEATS GOAL...
 //
-// FIELD is "all", "rivals" (ours, Belos CG and PETSc cg), "two" (ours and Belos CG), "device"
-// (those two, ours on its device tier), "ours", "rhs", "polynomials", or "loads:PACE" for a run of
-// solves. MODE is "new", "kept" or "values": see Mode. A GOAL is "TARGET@MICROSECONDS", and then
-// "+MICROSECONDS" if halo messages are slow too. TARGET is a true residual to reach if it is below
-// 1, and else a number of iterations.
-#include <malloc.h>
+// FIELD is "all", "few" (those of the plots), "rivals" (ours, Belos CG and PETSc cg), "two" (ours
+// and Belos CG), "device" (those two, ours on its device tier), "ours", "rhs", "polynomials",
+// "memory", or "loads:PACE" for a run of solves. MODE is "first", "new", "kept" or "values": see
+// Mode. With "bytes", kept solvers run under callgrind, for at most REPEATS iterations. A GOAL is
+// "TARGET@MICROSECONDS", and then "+MICROSECONDS" if halo messages are slow too. TARGET is a true
+// residual to reach if it is below 1, and else a number of iterations.
 #include <mpi.h>
 
 #include <Tpetra_Core.hpp>
 #include <algorithm>
 #include <cmath>
-#include <fstream>
 #include <iostream>
+#include <set>
 #include <sstream>
 
 #include "benchmark/contender.hpp"
 #include "benchmark/latency.h"
+#include "benchmark/probes.hpp"
 
 namespace {
 
@@ -27,35 +28,10 @@ constexpr double kNever = 1e-100;
 
 double latencySeconds = 0, haloSeconds = 0;
 reduction_counts lastCounts{};
-bool isWeighing = false;
-
-struct Memory {
-  double peak = 0, held = 0;  // by the solver as the solve ends
-} lastMemory;
 
 double overRanks(double value, MPI_Op op) {
   MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_DOUBLE, op, MPI_COMM_WORLD);
   return value;
-}
-
-double statusBytes(const std::string& key) {
-  std::ifstream status("/proc/self/status");
-  for (std::string line; std::getline(status, line);)
-    if (line.rfind(key, 0) == 0) return 1024 * std::stod(line.substr(key.size()));
-  return 0;
-}
-
-// How far a solve raises the resident memory, summed over the ranks. It is long enough for ours to
-// make its copy of the matrix.
-Memory weigh(const Contender& contender) {
-  malloc_trim(0);
-  std::ofstream("/proc/self/clear_refs") << "5";
-  const double before = statusBytes("VmRSS:");
-  isWeighing = true;
-  contender.solve(kNever, kPilotIterations);
-  isWeighing = false;
-  return {overRanks(lastMemory.peak - before, MPI_SUM),
-          overRanks(lastMemory.held - before, MPI_SUM)};
 }
 
 // Like a solver's updates, y += a x reads two arrays and writes one of them.
@@ -82,11 +58,11 @@ struct Entry {
 bool isOurs(const Contender& contender) { return contender.name.rfind("pcgrr", 0) == 0; }
 
 // One entry for each solver, with the variant that a short trial finds fastest.
-std::vector<Entry> chooseVariants(const std::vector<Contender>& contenders) {
+std::vector<Entry> chooseVariants(const std::vector<Contender>& contenders, bool needsTrials) {
   std::vector<Entry> entries;
   for (const Contender& contender : contenders) {
     double seconds = HUGE_VAL;
-    for (int repeat = 0; repeat < 3 && (repeat < 2 || seconds < 0.05); ++repeat) {
+    for (int repeat = 0; needsTrials && repeat < 3 && (repeat < 2 || seconds < 0.05); ++repeat) {
       const Outcome trial = contender.solve(kNever, kPilotIterations);
       if (std::isfinite(trial.residual)) seconds = std::min(seconds, trial.seconds);
     }
@@ -147,20 +123,47 @@ std::string toJson(const Entry& entry, double target, Memory memory = {}) {
 
 // With no repeats, the search for a residual is itself the one sample.
 void race(const std::vector<Contender>& contenders, double target, int repeats, std::ostream& out) {
-  std::vector<Entry> entries = chooseVariants(contenders);
+  // Two contenders have no variants, and the search for a residual warms them up.
+  std::vector<Entry> entries = chooseVariants(contenders, contenders.size() > 2 || target >= 1);
   for (Entry& entry : entries) {
     entry.limit = static_cast<int>(target);
     // Ours comes first. A peer that needs half as many iterations again has stalled.
     const int limit =
         isOurs(*entry.fastest) ? kLimit : entries.front().last.iterations * 3 / 2 + 50;
-    if (target < 1) findIterations(entry, target, limit, repeats > 0);
+    if (target < 1) findIterations(entry, target, limit, repeats > 0 && contenders.size() > 2);
     if (repeats > 0 && entry.limit > 0) entry.seconds.clear();
   }
   for (int repeat = 0; repeat < repeats; ++repeat)
     for (Entry& entry : entries)
       if (entry.limit > 0) record(entry, entry.fastest->solve(entry.tolerance, entry.limit));
-  for (const Entry& entry : entries)
-    out << toJson(entry, target, target < 1 ? Memory() : weigh(*entry.fastest)) << std::endl;
+  for (const Entry& entry : entries) {
+    Memory memory;
+    if (target >= 1 && latencySeconds == 0 && entry.fastest->name == "pcgrr")
+      weigh(*entry.fastest, kNever, entry.limit, memory);
+    out << toJson(entry, target, memory) << std::endl;
+  }
+}
+
+void weighEach(const std::vector<Contender>& contenders, double target, int /*repeats*/,
+               std::ostream& out) {
+  for (const Contender& contender : contenders) {
+    Entry entry{&contender, &contender, 0};
+    Memory memory;
+    record(entry, weigh(contender, kNever, static_cast<int>(target), memory));
+    out << toJson(entry, target, memory) << std::endl;
+  }
+}
+
+// Of a solver's variants, the first.
+void simulateEach(const std::vector<Contender>& contenders, double target, int limit,
+                  std::ostream& out) {
+  std::set<std::string> done;
+  for (const Contender& contender : contenders) {
+    if (!done.insert(contender.name).second) continue;
+    Entry entry{&contender, &contender, 0};
+    record(entry, simulateCaches(contender, target, limit));
+    out << toJson(entry, target) << std::endl;
+  }
 }
 
 // In a run of solves, each contender stops by its own test.
@@ -176,11 +179,18 @@ void raceRuns(const std::vector<Contender>& contenders, double target, int repea
 
 bool isRun(const std::string& field) { return field.rfind("loads:", 0) == 0; }
 
+void keep(const std::set<std::string>& names, std::vector<Contender>& contenders) {
+  const auto isLeftOut = [&](const Contender& one) { return names.count(one.name) == 0; };
+  contenders.erase(std::remove_if(contenders.begin(), contenders.end(), isLeftOut),
+                   contenders.end());
+}
+
 std::vector<Contender> field(const System& system, const std::string& name) {
   std::vector<Contender> contenders;
   const Loads loads = isRun(name) ? movingLoads(system, name.substr(6)) : Loads();
   if (isRun(name)) addBelosRuns(system, loads, contenders);
   if (name == "polynomials") addBelosPolynomials(system, contenders);
+  if (name == "memory") addMemoryContenders(system, contenders);
   if (name == "rhs") addManyRhsContenders(system, contenders);
 #ifdef PCGRR_HAS_PETSC
   if (isRun(name)) addPetscRuns(system, loads, contenders);
@@ -188,17 +198,21 @@ std::vector<Contender> field(const System& system, const std::string& name) {
 #endif
   if (!contenders.empty()) return contenders;
   addBelosContenders(system, name == "device" ? "device" : "full", contenders);
-  if (name != "all") contenders.resize(name == "ours" ? 1 : 2);
+  if (name != "all" && name != "few") contenders.resize(name == "ours" ? 1 : 2);
 #ifdef PCGRR_HAS_PETSC
-  if (name == "all" || name == "rivals") addPetscContenders(system, contenders);
+  if (name == "all" || name == "few" || name == "rivals") addPetscContenders(system, contenders);
 #endif
-  const auto isNoRival = [](const Contender& one) {
-    return one.name.rfind("PETSc", 0) == 0 && one.name != "PETSc cg";
-  };
-  if (name == "rivals")
-    contenders.erase(std::remove_if(contenders.begin(), contenders.end(), isNoRival),
-                     contenders.end());
+  if (name == "rivals") keep({"pcgrr", "Belos CG", "PETSc cg"}, contenders);
+  if (name == "few")
+    keep({"pcgrr", "Belos CG", "Belos TPETRA CG PIPELINE", "PETSc cg", "PETSc pipecgrr"},
+         contenders);
   return contenders;
+}
+
+Mode modeOf(const std::string& name) {
+  if (name == "first") return Mode::kFirst;
+  if (name == "new") return Mode::kNew;
+  return name == "values" ? Mode::kNewValues : Mode::kKept;
 }
 
 void runAll(const std::vector<std::string>& words) {
@@ -207,9 +221,7 @@ void runAll(const std::vector<std::string>& words) {
   System system = loadSystem(words.at(1));
   system.preconditioner = words.at(2);
   system.iluShift = std::stod(words.at(3));
-  system.mode = words.at(5) == "kept"  ? Mode::kKept
-                : words[5] == "values" ? Mode::kNewValues
-                                       : Mode::kNew;
+  system.mode = modeOf(words.at(5));
   system.entries = overRanks(static_cast<double>(system.values.size()), MPI_SUM);
   const double rate = system.order >= 1000000 ? bandwidth() : 0;
   out << "{\"ranks\": " << Tpetra::getDefaultComm()->getSize() << ", \"rows\": " << system.order
@@ -220,7 +232,11 @@ void runAll(const std::vector<std::string>& words) {
     latencySeconds = 1e-6 * std::stod(words[k].substr(words[k].find('@') + 1));
     const size_t plus = words[k].find('+', words[k].find('@'));
     haloSeconds = plus == std::string::npos ? 0 : 1e-6 * std::stod(words[k].substr(plus + 1));
-    (isRun(words[4]) ? raceRuns : race)(contenders, std::stod(words[k]), std::stoi(words[6]), out);
+    const auto measure = words[5] == "bytes"    ? simulateEach
+                         : words[4] == "memory" ? weighEach
+                         : isRun(words[4])      ? raceRuns
+                                                : race;
+    measure(contenders, std::stod(words[k]), std::stoi(words[6]), out);
   }
 #ifdef PCGRR_HAS_PETSC
   stopPetsc();
@@ -231,7 +247,10 @@ void runAll(const std::vector<std::string>& words) {
 
 double largestOfRanks(double value) { return overRanks(value, MPI_MAX); }
 
+double sumOfRanks(double value) { return overRanks(value, MPI_SUM); }
+
 double timed(const std::function<void()>& call) {
+  startProbe();
   MPI_Barrier(MPI_COMM_WORLD);
   latency_set(latencySeconds, haloSeconds);
   latency_take_counts();
@@ -240,10 +259,7 @@ double timed(const std::function<void()>& call) {
   const double seconds = MPI_Wtime() - start;
   lastCounts = latency_take_counts();
   latency_set(0, 0);
-  if (isWeighing) {
-    malloc_trim(0);
-    lastMemory = {statusBytes("VmHWM:"), statusBytes("VmRSS:")};
-  }
+  stopProbe();
   return overRanks(seconds, MPI_MAX);
 }
 

@@ -5,11 +5,12 @@ import subprocess
 from pathlib import Path
 from typing import Iterable
 
+import application_report
 import mesh_report
 import model
 import polynomial_report
 import targets
-from results import BELOS, OURS, Race, Sample, of_part
+from results import BELOS, FEW, OURS, Race, Sample, of_part
 from layout import figure, table, timing
 
 PIPECGRR = "PETSc pipecgrr"
@@ -17,6 +18,7 @@ PIPECGRR = "PETSc pipecgrr"
 DOUBLES_PER_ROW = {"none": 15, "jacobi": 17}
 PAPERS_CORES, MOST_CORES = 240, 100000
 NOT_FINITE = 1e300  # the racing program's stand-in, as JSON has no infinity
+COLOURS = dict(zip([*FEW, f"{OURS}, degree 7"], ["#000000", "#0072b2", "#999999", "#009e73", "#d62728", "#e69f00"]))
 
 Curves = dict[str, list[tuple[float, float]]]
 
@@ -77,9 +79,9 @@ def thread_rows(races: list[Race]) -> Iterable[list[str]]:
 
 
 def plot(picture: Path, title: str, axes: str, curves: Curves) -> list[str]:
-    styles = [f'"-" with linespoints lw {3 if name.startswith(OURS) else 1} pt {k + 1} ps 0.7 {"lc 7" if name == OURS else f"lc {k % 6 + 1}"} '
-              f'dt {1 + k // 7} title "{name}"' for k, name in enumerate(curves)]
-    script = [f'set terminal pngcairo size 1000,520 font ",10"; set output "{picture}"; set title "{title}"; set key outside; set grid',
+    styles = [f'"-" with linespoints lw {3 if name.startswith(OURS) else 1.5} pt {k + 4} lc rgb "{COLOURS[name]}" title "{name}"'
+              for k, name in enumerate(curves)]
+    script = [f'set terminal pngcairo size 1000,520 font ",11"; set output "{picture}"; set title "{title}"; set key outside; set grid',
               f'set ylabel "microseconds for an iteration"; set logscale y; {axes}', "plot " + ", ".join(styles)]
     for points in curves.values():
         script += [*(f"{x} {1e6 * y}" for x, y in points), "e"]
@@ -89,7 +91,7 @@ def plot(picture: Path, title: str, axes: str, curves: Curves) -> list[str]:
 
 def sweep_section(sweep: Race, folder: Path) -> list[str]:
     curves: Curves = {}
-    for sample in (s for s in sweep.samples if s.iterations > 0):
+    for sample in (s for s in sweep.samples if s.iterations > 0 and s.solver in COLOURS):
         curves.setdefault(sample.solver, []).append((sample.latency, sample.per_iteration))
     latencies = sorted({s.latency for s in sweep.samples})
     columns = {f"{latency:g}": {name: figure(1e6 * s.per_iteration) for name, s in sweep.goal(sweep.counted, latency).items()} for latency in latencies}
@@ -98,19 +100,25 @@ def sweep_section(sweep: Race, folder: Path) -> list[str]:
             *plot(folder / "latency.png", f"Simulated latency: {sweep.label}", axes + f"set xtics ({', '.join(columns)})", curves)]
 
 
-def model_section(sweep: Race, large: Race, polynomials: list[Race], folder: Path) -> list[str]:
+def model_section(sweep: Race, large: Race, races: list[Race], folder: Path) -> list[str]:
     costs = model.fit(sweep, large, sweep.ranks)
-    for race in polynomials:
+    memory = "The bytes have not been simulated, so each core has the bandwidth that it has here."
+    for race in (race for race in of_part(races, "bytes") if race.field == "few"):
+        model.add_bytes(costs, race)
+        memory = f"Each core moves its simulated bytes at {model.BYTES_A_SECOND / 1e9:g} GB/s at most, as on a full node."
+    for race in (race for race in of_part(races, "polynomial") if race.system == sweep.system):
         costs.update(model.with_polynomials(costs[OURS], race))
     counts = [2, 12, 48, PAPERS_CORES, 1000, 10000, MOST_CORES]
     columns, pictures = {}, []
     for kind, size in (("strong", "a million unknowns"), ("weak", "5,200 unknowns a core")):
         curves: Curves = {name: [(cores, cost.iteration(1e6 / cores if kind == "strong" else 5200, cores)) for cores in counts]
                           for name, cost in costs.items()}
-        pictures += plot(folder / f"{kind}-scaling.png", f"A model of {kind} scaling: {size}", 'set xlabel "cores"; set logscale x', curves)
+        pictures += plot(folder / f"{kind}-scaling.png", f"A model of {kind} scaling: {size}", 'set xlabel "cores"; set logscale x',
+                         {name: points for name, points in curves.items() if name in COLOURS})
         for cores in (PAPERS_CORES, MOST_CORES):
             columns[f"{kind}, {cores:,} cores"] = {name: figure(1e6 * dict(points)[cores]) for name, points in curves.items()}
-    return [*by_solver("Scaling (a model, not a measurement)", "Microseconds for an iteration, or with a polynomial for the same progress.", columns),
+    return [*by_solver("Scaling (a model, not a measurement)", f"Microseconds for an iteration, or with a polynomial for the same progress. {memory}",
+                       columns),
             *pictures]
 
 
@@ -129,8 +137,9 @@ def write(races: list[Race], launcher: str, folder: Path) -> None:
     page = ["# Measured speed", "",
             f"Written by `benchmark/run` on {processor()}, with `{launcher}`. Times are medians, with their spread",
             "where a run was repeated. [Speed](../speed.md) gives the method. Added latency is simulated.", "",
-            *mesh_report.sections(races), *polynomial_report.sections(races),
-            *table("Poisson on a grid", "The peer's time for an iteration over pcgrr's.",
+            *application_report.with_new_solvers(races), *mesh_report.sections(races), *application_report.of_bytes(races),
+            *polynomial_report.sections(races),
+            *table("Poisson on a grid", "The peer's time for an iteration over pcgrr's. From here on each solve has a new solver, on a kept matrix.",
                    ["system", "added µs", BELOS, "fastest other peer", PIPECGRR, "that other peer"], ratio_rows(races)),
             *by_solver("Time for an iteration", "Microseconds.", per_iteration)]
     for target in (1e-8, 1e-12):
@@ -143,5 +152,5 @@ def write(races: list[Race], launcher: str, folder: Path) -> None:
     for sweep in of_part(races, "sweep"):
         page += sweep_section(sweep, folder)
         for large in of_part(races, "large")[:1]:
-            page += model_section(sweep, large, [race for race in of_part(races, "polynomial") if race.system == sweep.system], folder)
+            page += model_section(sweep, large, races, folder)
     (folder / "speed.md").write_text("\n".join(page))

@@ -4,7 +4,9 @@ import statistics
 from dataclasses import dataclass
 
 OURS, BELOS = "pcgrr", "Belos CG"
-SUGGESTED, HISTORY = "pcgrr, as suggested", "pcgrr, with a history"
+SUGGESTED, HISTORY, NO_COPIES = "pcgrr, as suggested", "pcgrr, with a history", "pcgrr, with no copies"
+# The solvers that the plots show.
+FEW = [BELOS, "Belos TPETRA CG PIPELINE", "PETSc cg", "PETSc pipecgrr", OURS]
 
 
 @dataclass
@@ -27,6 +29,7 @@ class Sample:
     nonblocking: int = 0
     peak_bytes: float = 0
     held_bytes: float = 0
+    moved_bytes: float = 0  # simulated, for a row and an iteration
 
     @property
     def median(self) -> float:
@@ -93,3 +96,9 @@ def lead(goal: dict[str, Sample]) -> float:
     """The fastest peer's time over pcgrr's best."""
     ours = fastest(goal, ours=True)
     return fastest(goal).median / ours.median if ours.reached else 0
+
+
+def copy_bytes(goal: dict[str, Sample]) -> tuple[float, float]:
+    """What pcgrr's copies keep, and what they add to its peak."""
+    ours, without = goal[OURS], goal[NO_COPIES]
+    return max(0.0, ours.held_bytes - without.held_bytes), max(0.0, ours.peak_bytes - without.peak_bytes)
