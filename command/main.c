@@ -111,6 +111,7 @@ static bool load(command *c) {
 
 static bool solve(command *c) {
   const bool leads = c->run.rank == 0;
+  monitor_catch_signals(); /* before any file is begun */
   if (leads && c->given.history) atomic_open(&c->run, c->given.history, &c->history);
   if (!job_agrees(&c->run)) return false;
 
@@ -205,6 +206,7 @@ int main(int count, char **words) {
    * saved. */
   setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
   (void)signal(SIGXFSZ, SIG_IGN); /* so that a file size limit is an error like a full disk */
+  (void)signal(SIGPIPE, SIG_IGN); /* and so is a reader that has gone */
   MPI_Init_thread(&count, &words, MPI_THREAD_FUNNELED, &threading);
   MPI_Comm_rank(MPI_COMM_WORLD, &c.run.rank);
   MPI_Comm_size(MPI_COMM_WORLD, &c.run.ranks);

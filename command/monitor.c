@@ -56,11 +56,17 @@ void monitor_start(monitor *state, pcgrr_options *options) {
                   "iteration,recursive_residual,estimated_gap,replacements,rhs%s%s\n",
                   state->with_true_residual ? ",true_residual,true_gap" : "",
                   state->with_error ? ",error_estimate,converged_by" : "");
+}
+
+void monitor_catch_signals(void) {
   /* The handler stays: a launcher may pass on a signal that the terminal has also sent. */
-  struct sigaction action = {.sa_flags = SA_RESTART};
+  struct sigaction action = {.sa_flags = SA_RESTART}, before;
   action.sa_handler = note_signal;
   sigaction(SIGINT, &action, NULL);
   sigaction(SIGTERM, &action, NULL);
+  /* Under nohup, the solve goes on. */
+  if (sigaction(SIGHUP, NULL, &before) == 0 && before.sa_handler != SIG_IGN)
+    sigaction(SIGHUP, &action, NULL);
 }
 
 void monitor_end(const monitor *state) {

@@ -13,7 +13,8 @@ typedef struct monitor {
   double next_progress; /* the time of the next line */
 } monitor;
 
-/* From now on SIGINT and SIGTERM end the solve in good order. */
+/* From now on SIGINT, SIGTERM and SIGHUP end the solve in good order. */
+void monitor_catch_signals(void);
 void monitor_start(monitor *state, pcgrr_options *options);
 void monitor_end(const monitor *state);
 

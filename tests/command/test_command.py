@@ -170,8 +170,9 @@ class Outputs(CommandTest):
                 continue
 
     def test_a_signal_saves_an_iterate_that_resumes(self):
-        for ranks, number in ((1, signal.SIGINT), (2, signal.SIGTERM)):
+        for ranks, number in ((1, signal.SIGINT), (1, signal.SIGHUP), (2, signal.SIGTERM)):
             stopped = self.interrupt(ranks, number)
+            self.assertEqual(os.listdir(self.folder), ["x.mtx"])
             self.assertAlmostEqual(poisson_residual(400, self.solution()) / stopped["relative_residual"], 1, places=4)
         self.report("--poisson", 400, "--x0", "x.mtx", "--output", "x.mtx", "--history", "h.csv", ranks=2)
         first = next(csv.DictReader((self.folder / "h.csv").read_text().splitlines()))
