@@ -1,7 +1,8 @@
 find_package(ZLIB REQUIRED)
 add_library(pcgrr_input STATIC
-    input/formats.c input/header.c input/marks.c input/parser.c input/reader.c 
-    input/table.c input/tar.c input/text.c)
+    input/entries.c input/hypre.c input/marks.c input/matrix_market.c input/other_formats.c input/parser.c
+    input/petsc_binary.c input/petsc_text.c input/reader.c input/table.c input/tar.c input/text.c input/tpetra_map.c
+    input/triplets.c input/vector_table.c)
 pcgrr_strict(pcgrr_input)
 target_include_directories(pcgrr_input PUBLIC ..)
 target_compile_definitions(pcgrr_input PUBLIC $<$<COMPILE_LANGUAGE:C>:_XOPEN_SOURCE=700>)

@@ -10,15 +10,18 @@
 #include "command/parameters.h"
 
 const char USAGE[] =
-    "usage: pcgrr MATRIX.mtx[.gz] | NAME.tar.gz | - | --poisson N  [options]\n"
+    "usage: pcgrr MATRIX | - | --poisson N  [options]\n"
     "\n"
     "Solves A x = b for a symmetric positive definite A, alone or under mpiexec.\n"
+    "MATRIX may be Matrix Market, PETSc binary, hypre IJ or plain triplets, also with gzip.\n"
     "\n"
     "  --poisson N         the five-point Laplacian on an N x N grid\n"
-    "  --rhs FILE          b, as Matrix Market or plain columns (default: A x, x_j = 1/sqrt(n))\n"
+    "  --rhs FILE          b, in those formats or as plain columns (default: A x, x_j = "
+    "1/sqrt(n))\n"
+    "  --map FILE          the Map of a system that Tpetra wrote; vectors are in its order\n"
     "  --x0 FILE           the initial guess (default: 0)\n"
     "  --precond P         none, jacobi (default), ilu, amg, chebyshev or sgs\n"
-    "  --precond-params FILE.xml  an Ifpack2 or MueLu list, over that one's defaults\n"
+    "  --precond-params FILE  an Ifpack2 or MueLu list, over that one's defaults\n"
     "  --block-size K      for amg: the unknowns at each node (default: 1, or by --coordinates)\n"
     "  --coordinates FILE  for amg on elasticity: a row for each node, with 2 or 3 columns\n"
     "  --ilu-shift ETA     factor A + ETA diag(A) (default: 0, or what the pivots need)\n"
@@ -56,6 +59,7 @@ typedef enum flag {
   HELP = 'h',
   POISSON = 256,
   RHS,
+  MAP,
   X0,
   PRECOND,
   PRECOND_PARAMS,
@@ -84,6 +88,7 @@ typedef enum flag {
 
 static const struct option FLAGS[] = {{"poisson", required_argument, NULL, POISSON},
                                       {"rhs", required_argument, NULL, RHS},
+                                      {"map", required_argument, NULL, MAP},
                                       {"x0", required_argument, NULL, X0},
                                       {"precond", required_argument, NULL, PRECOND},
                                       {"precond-params", required_argument, NULL, PRECOND_PARAMS},
@@ -151,6 +156,7 @@ static void take(job *run, flag which, const char *name, arguments *parsed) {
     case OPERAND: take_operand(run, optarg, parsed); break;
     case POISSON: parsed->poisson = read_count(run, name, 1, LARGEST_GRID); break;
     case RHS: parsed->rhs = optarg; break;
+    case MAP: parsed->map = optarg; break;
     case X0: parsed->guess = optarg; break;
     case PRECOND:
       options->preconditioner =
@@ -220,8 +226,11 @@ static bool check_combination(job *run, const arguments *parsed) {
     return job_fail(run, "no matrix: give a file or --poisson N; see pcgrr --help");
   if (parsed->matrix && parsed->poisson != 0)
     return job_fail(run, "give a matrix file or --poisson, not both");
+  if (parsed->map && !parsed->matrix)
+    return job_fail(run, "--map needs a matrix file that Tpetra wrote");
   if (same_path(parsed->matrix, "-") + same_path(parsed->rhs, "-") + same_path(parsed->guess, "-") +
-          same_path(parsed->coordinates, "-") + same_path(parsed->null_vectors, "-") >
+          same_path(parsed->coordinates, "-") + same_path(parsed->null_vectors, "-") +
+          same_path(parsed->map, "-") >
       1)
     return job_fail(run, "only one file can come from standard input");
   if (parsed->options.track_true_residual && !parsed->history)

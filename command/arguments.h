@@ -6,7 +6,7 @@
 
 typedef struct arguments {
   const char *matrix, *rhs, *guess, *output, *history, *parameters, *coordinates,
-      *preconditioner_list, *null_vectors;
+      *preconditioner_list, *null_vectors, *map;
   uint64_t flags; /* a bit for each option that was given */
   int64_t poisson;
   bool json, help, version, no_symmetry_check;

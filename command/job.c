@@ -26,6 +26,13 @@ void job_warn(const job *run, const char *format, ...) {
   (void)fprintf(stderr, "warning: %s\n", text);
 }
 
+bool job_read(job *run, const char *path, input_expectation expected, input_matrix *file) {
+  char message[INPUT_MESSAGE_SIZE];
+  if (!input_read(path, expected, file, message)) return job_fail(run, "%s", message);
+  if (*message) job_warn(run, "%s", message);
+  return true;
+}
+
 bool job_agrees(job *run) {
   int first = run->failed ? run->rank : run->ranks;
   MPI_Allreduce(MPI_IN_PLACE, &first, 1, MPI_INT, MPI_MIN, MPI_COMM_WORLD);

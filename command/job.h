@@ -6,6 +6,10 @@
 
 #include "command/input/reader.h"
 
+#ifdef __cplusplus
+extern "C" {
+#endif
+
 typedef struct job {
   int rank, ranks;
   int block_size; /* rows that stay on one rank together; 0 is taken as 1 */
@@ -19,6 +23,9 @@ bool job_fail(job *run, const char *format, ...) __attribute__((format(printf, 2
 /* Prints it on rank 0. */
 void job_warn(const job *run, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
+/* Reads a file on this rank, and prints the reader's warning or notes its failure. */
+bool job_read(job *run, const char *path, input_expectation expected, input_matrix *file);
+
 /* Collective: false on every rank, with one message, if any has failed. */
 bool job_agrees(job *run);
 
@@ -31,5 +38,9 @@ int64_t job_first_row(const job *run, int64_t order, int rank);
 /* As MPI_Send and MPI_Recv, for any count of 8-byte items. */
 void job_send(const void *items, int64_t count, MPI_Datatype type, int to);
 void job_receive(void *items, int64_t count, MPI_Datatype type, int from);
+
+#ifdef __cplusplus
+}
+#endif
 
 #endif

@@ -39,10 +39,11 @@ static bool check_outputs(job *run, const arguments *given) {
                                   given->coordinates,
                                   given->preconditioner_list,
                                   given->null_vectors,
+                                  given->map,
                                   outputs[1 - k],
                                   k == 1 ? given->guess : NULL};
     for (size_t j = 0; j < sizeof others / sizeof *others; ++j)
-      if (is_same_file(outputs[k], others[j]))
+      if (is_same_file(outputs[k], others[j]) || input_has_part(others[j], outputs[k]))
         job_fail(run, "%s: writing it would replace another file of this run", outputs[k]);
     if (outputs[k]) atomic_check(run, outputs[k]);
   }

@@ -168,14 +168,40 @@ static bool distribute(job *run, problem *system) {
   return true;
 }
 
+/* Tpetra writes whole rows in the order of its Map, which then is the order of its vectors too. */
+static bool has_rows_out_of_order(const input_matrix *file) {
+  int64_t runs = 1;
+  bool descends = false;
+  for (size_t k = 1; k < file->count; ++k) {
+    runs += file->entries[k].row != file->entries[k - 1].row;
+    descends |= file->entries[k].row < file->entries[k - 1].row;
+  }
+  return descends && runs == file->rows && file->mirror == 0 && (int64_t)file->count > file->rows;
+}
+
+static bool read_matrix(job *run, const arguments *given, input_matrix *file) {
+  input_map map = {0};
+  if (given->map) run->failed = !input_read_map(given->map, &map, run->message);
+  const input_expectation expected = {.square = true, .map = given->map ? &map : NULL};
+  const bool is_read = !run->failed && job_read(run, given->matrix, expected, file);
+  input_free_map(&map);
+  if (is_read && given->rhs && !given->map && has_rows_out_of_order(file))
+    job_warn(run,
+             "the rows of %s are out of order; if Tpetra wrote it, x is wrong unless you give its "
+             "Map with --map",
+             given->matrix);
+  if (is_read && file->has_vector && !given->rhs)
+    job_warn(run, "%s also holds a vector; add --rhs %s to solve for it", given->matrix,
+             given->matrix);
+  return is_read;
+}
+
 bool load_matrix(job *run, const arguments *given, problem *system) {
   if (!given->matrix) return make_poisson(run, given->poisson, system);
   int64_t facts[3] = {0};
   if (run->rank == 0) {
-    input_matrix file;
-    run->failed =
-        !input_read(given->matrix, (input_expectation){.square = true}, &file, run->message);
-    const bool sorted = !run->failed && sort_into_rows(run, &file, &system->rows);
+    input_matrix file = {0};
+    const bool sorted = read_matrix(run, given, &file) && sort_into_rows(run, &file, &system->rows);
     facts[0] = file.rows;
     facts[1] = file.mirror == 1;
     input_free(&file);

@@ -7,8 +7,7 @@
 /* `rows` and `columns` are those expected, or 0, and become the file's. */
 static double *read_dense(job *run, const char *path, int64_t *rows, int *columns) {
   input_matrix file;
-  run->failed = !input_read(path, (input_expectation){.rows = *rows, .columns = *columns}, &file,
-                            run->message);
+  job_read(run, path, (input_expectation){.rows = *rows, .columns = *columns}, &file);
   const int64_t order = *rows = file.rows;
   double *dense =
       run->failed ? NULL : job_allocate(run, (size_t)(order * file.columns), sizeof(double));

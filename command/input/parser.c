@@ -9,22 +9,59 @@
 #include <stdlib.h>
 #include <string.h>
 
+enum { CAUSE_SIZE = 400 };
+
+bool input_open(input_parser *parser, int descriptor, const char *name) {
+  const char *cause = descriptor < 0 ? strerror(errno) : "out of memory";
+  text_close(parser->file);
+  parser->file = descriptor < 0 ? NULL : text_open(descriptor);
+  parser->name = name;
+  if (parser->file) return true;
+  (void)snprintf(parser->message, INPUT_MESSAGE_SIZE, "%.4096s: cannot be opened: %s", name, cause);
+  parser->failed = true;
+  return false;
+}
+
+static void write_message(input_parser *parser, int64_t line, const char *cause) {
+  char place[32] = "";
+  if (line > 0) (void)snprintf(place, sizeof place, " line %lld:", (long long)line);
+  (void)snprintf(parser->message, INPUT_MESSAGE_SIZE, "%.4096s:%s %s", parser->name, place, cause);
+}
+
+__attribute__((format(printf, 2, 0))) static void format_cause(char *cause, const char *format,
+                                                               va_list arguments) {
+  (void)vsnprintf(cause, CAUSE_SIZE, format, arguments);
+  for (char *c = cause; *c; ++c)
+    if (!isprint((unsigned char)*c)) *c = '?';
+}
+
 bool input_refuse(input_parser *parser, const char *format, ...) {
   if (parser->failed) return false;
   parser->failed = true;
-  char cause[400];
+  char cause[CAUSE_SIZE];
   va_list arguments;
   va_start(arguments, format);
-  (void)vsnprintf(cause, sizeof cause, format, arguments);
+  format_cause(cause, format, arguments);
   va_end(arguments);
-  for (char *c = cause; *c; ++c)
-    if (!isprint((unsigned char)*c)) *c = '?';
   /* A damaged stream can yield nonsense before its checksum tells. */
-  text_drain(parser->file);
-  const long long line = parser->file->line_number > 0 ? parser->file->line_number : 1;
-  (void)snprintf(parser->message, INPUT_MESSAGE_SIZE, "%.4096s: line %lld: %s", parser->name, line,
-                 parser->file->error ? parser->file->error : cause);
+  text_file *file = parser->file;
+  text_drain(file);
+  write_message(parser,
+                file->is_binary         ? 0
+                : file->line_number > 0 ? file->line_number
+                                        : 1,
+                file->error ? file->error : cause);
   return false;
+}
+
+void input_warn(input_parser *parser, const char *format, ...) {
+  if (*parser->message) return;
+  char cause[CAUSE_SIZE];
+  va_list arguments;
+  va_start(arguments, format);
+  format_cause(cause, format, arguments);
+  va_end(arguments);
+  write_message(parser, 0, cause);
 }
 
 void input_split_line(input_parser *parser) {
@@ -101,16 +138,4 @@ bool input_parse_real(input_parser *parser, char *field, double *value) {
       return input_refuse(
           parser, "the value '%.40s' is not a number: it has characters beyond ASCII", field);
   return input_refuse(parser, "the value '%.40s' is not a number", field);
-}
-
-bool input_append(input_parser *parser, int64_t row, int64_t column, double value) {
-  input_matrix *matrix = parser->matrix;
-  if (matrix->count == parser->capacity) {
-    parser->capacity += parser->capacity / 2 + 1024;
-    input_entry *grown = realloc(matrix->entries, parser->capacity * sizeof *grown);
-    if (!grown) return input_refuse(parser, "out of memory after %zu entries", matrix->count);
-    matrix->entries = grown;
-  }
-  matrix->entries[matrix->count++] = (input_entry){(int32_t)row, (int32_t)column, value};
-  return true;
 }

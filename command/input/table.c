@@ -1,22 +1,24 @@
-/* Plain columns of numbers, as NumPy, MATLAB and spreadsheets save them. Lines of words may stand
-   before the numbers. What could be read in two ways is refused. */
+/* Splits plain columns of numbers into cells, as NumPy, MATLAB and spreadsheets save them. Lines of
+   words may stand before the numbers. What could be read in two ways is refused. */
+#include "command/input/table.h"
+
 #include <ctype.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
+#include "command/input/formats.h"
 #include "command/input/marks.h"
-#include "command/input/parser.h"
 
 enum { MOST_HEADINGS = 4 };
 
-typedef struct table {
-  int headings, heading_fields;
-  int64_t first_line;
-  char first_text[48];
-  bool all_could_be_decimal_commas;
-  bool has_thousands_like_commas; /* a line is such as 1,300.75 */
+/* What the lines so far say about commas. */
+typedef struct commas {
+  int heading_fields; /* that commas separate */
+  bool all_could_be_decimal;
+  bool could_mark_thousands; /* a line is such as 1,300.75 */
   input_marks marks;
-} table;
+} commas;
 
 static char separator_of(const char *line) {
   if (strchr(line, ';')) return ';';
@@ -76,7 +78,7 @@ static bool could_be_decimal_comma(const char *line) {
   return *at == '\0' || (strchr("eE", *at) && !strchr(at, ','));
 }
 
-static bool read_number(input_parser *parser, table *seen, char *field, double *value) {
+static bool read_number(input_parser *parser, commas *seen, char *field, double *value) {
   char before[48];
   (void)snprintf(before, sizeof before, "%.40s", field);
   const input_marks marks = input_remove_marks(field);
@@ -102,76 +104,92 @@ static bool could_have_thousands(const char *line) {
   return strchr(copy, ',') && input_remove_marks(copy) == MARKS_POINT && !strchr(copy, ',');
 }
 
-static bool read_row(input_parser *parser, table *seen, char *line) {
+static bool read_row(input_parser *parser, input_table *table, commas *seen, char *line) {
   input_matrix *matrix = parser->matrix;
-  if (matrix->rows == 0) {
-    seen->first_line = parser->file->line_number;
-    (void)snprintf(seen->first_text, sizeof seen->first_text, "%.40s", line);
-  }
-  seen->all_could_be_decimal_commas &= could_be_decimal_comma(line);
-  seen->has_thousands_like_commas |= could_have_thousands(line);
+  int64_t *lines =
+      input_grow(parser, table->lines, &table->capacity, (size_t)matrix->rows, sizeof *lines);
+  if (!lines) return false;
+  table->lines = lines;
+  lines[matrix->rows] = parser->file->line_number;
+  if (matrix->rows == 0) (void)snprintf(table->first_row, sizeof table->first_row, "%.40s", line);
+  seen->all_could_be_decimal &= could_be_decimal_comma(line);
+  seen->could_mark_thousands |= could_have_thousands(line);
   const char separator = separator_of(line);
   int64_t column = 0;
   for (char *field; (field = next_field(&line, separator)); ++column) {
     double value = 0;
     if (!*field) return input_refuse(parser, "field %lld is empty", (long long)column + 1);
+    if (column == 0) table->first_column_has_points |= field[strspn(field, "0123456789")] != '\0';
     if (!read_number(parser, seen, field, &value) ||
         !input_append(parser, matrix->rows, column, value))
       return false;
   }
   if (matrix->rows > 0 && column != matrix->columns)
     return input_refuse(parser, "the line has %lld fields, but line %lld has %lld%s",
-                        (long long)column, (long long)seen->first_line, (long long)matrix->columns,
-                        seen->all_could_be_decimal_commas
+                        (long long)column, (long long)lines[0], (long long)matrix->columns,
+                        seen->all_could_be_decimal
                             ? "; if the commas are decimal commas, write points"
-                        : seen->has_thousands_like_commas
+                        : seen->could_mark_thousands
                             ? "; if commas set thousands apart, leave them out or quote the values"
                             : "");
   matrix->columns = column;
-  return ++matrix->rows < INT32_MAX - 1 || input_refuse(parser, "it has too many rows");
+  return ++matrix->rows < MOST_ROWS || input_refuse(parser, "it has too many rows");
 }
 
-static void transpose_row(input_matrix *matrix) {
-  for (size_t k = 0; k < matrix->count; ++k)
-    matrix->entries[k] = (input_entry){(int32_t)k, 0, matrix->entries[k].value};
-  matrix->rows = matrix->columns;
-  matrix->columns = 1;
+/* pandas and R leave the heading of the row numbers empty. The other headings may be numbers. */
+static int fields_after_empty_heading(const char *line) {
+  char copy[TEXT_LINE_LIMIT + 1], *rest = memcpy(copy, line, strlen(line) + 1);
+  const char separator = separator_of(line);
+  int count = 1;
+  double value = 0;
+  if (*next_field(&rest, separator) || !rest) return 0;
+  for (char *field; (field = next_field(&rest, separator)); ++count)
+    if (input_is_real(field, &value) && value != count - 1) return 0;
+  return count;
 }
 
-bool input_read_table(input_parser *parser, input_expectation expected) {
-  input_matrix *matrix = parser->matrix;
+static bool read_heading(input_parser *parser, input_table *table, commas *seen, char *line) {
+  if (parser->matrix->rows > 0 || table->headings == MOST_HEADINGS) return false;
+  const int with_empty = fields_after_empty_heading(line);
+  const int fields = with_empty > 0 ? with_empty : heading_fields(line);
+  if (fields == 0) return false;
+  ++table->headings;
+  table->heading_line = parser->file->line_number;
+  (void)snprintf(table->heading, sizeof table->heading, "%.40s", line);
+  table->has_empty_heading = with_empty > 0;
+  seen->heading_fields = separator_of(line) == ',' ? fields : 0;
+  return true;
+}
+
+static bool read_cells(input_parser *parser, input_table *table) {
   text_file *file = parser->file;
-  table seen = {.all_could_be_decimal_commas = true};
+  commas seen = {.all_could_be_decimal = true};
   do {
     char *line = content_of(file->line);
     if (*line == '\0') continue;
     if (file->line_was_cut)
-      return input_refuse(parser, "the line has more than %d characters; give each row a line",
-                          TEXT_LINE_LIMIT);
-    const int fields =
-        matrix->rows == 0 && seen.headings < MOST_HEADINGS ? heading_fields(line) : 0;
-    const bool may_head = fields > 0 || (matrix->rows == 0 && seen.headings == 0);
-    if (may_head && (line[0] == ',' || strncmp(line, "\"\",", 3) == 0))
-      return input_refuse(
-          parser, "the first column has no heading, like an index; save the table without it");
-    if (fields > 0) {
-      ++seen.headings;
-      seen.heading_fields = separator_of(line) == ',' ? fields : 0;
-    } else if (!read_row(parser, &seen, line)) {
+      return input_refuse(parser, "the line has more than %d characters; %s", TEXT_LINE_LIMIT,
+                          parser->expected.square
+                              ? "write the matrix as triplets or as Matrix Market"
+                              : "give each row a line");
+    if (!read_heading(parser, table, &seen, line) && !read_row(parser, table, &seen, line))
       return false;
-    }
   } while (text_next_line(file));
-  if (file->error || matrix->rows == 0)
+  if (file->error || parser->matrix->rows == 0)
     return input_refuse(parser, "it is no Matrix Market file, and holds no rows of numbers");
-  if (matrix->columns == 2 && seen.all_could_be_decimal_commas && seen.heading_fields != 2) {
-    file->line_number = seen.first_line;
-    return input_refuse(parser,
-                        "'%s' may be one number with a decimal comma, or two; write a point, or "
-                        "separate with a blank",
-                        seen.first_text);
-  }
-  if (matrix->rows == 1 && expected.rows > 1 && matrix->columns == expected.rows)
-    transpose_row(matrix);
-  parser->declared = (int64_t)matrix->count;
-  return input_check_size(parser, expected);
+  if (parser->matrix->columns != 2 || !seen.all_could_be_decimal || seen.heading_fields == 2)
+    return true;
+  return input_refuse(input_at_row(parser, table, 0),
+                      "'%s' may be one number with a decimal comma, or two; write a point, or "
+                      "separate with a blank",
+                      table->first_row);
+}
+
+bool input_read_table(input_parser *parser) {
+  input_table table = {0};
+  const bool is_read =
+      read_cells(parser, &table) &&
+      (parser->expected.square ? input_table_as_matrix : input_table_as_vectors)(parser, &table);
+  free(table.lines);
+  return is_read;
 }

@@ -150,6 +150,14 @@ bool text_next_line(text_file *file) {
   return !file->error;
 }
 
+size_t text_read_bytes(text_file *file, unsigned char *bytes, size_t size) {
+  size_t count = 0;
+  file->is_binary = true;
+  for (int byte; count < size && (byte = next_byte(file)) != END;)
+    bytes[count++] = (unsigned char)byte;
+  return count;
+}
+
 void text_drain(text_file *file) {
   file->left = -1;
   while (!gzdirect(file->stream) && refill(file)) continue;

@@ -19,7 +19,8 @@ typedef struct text_file {
   int64_t line_number; /* of `line` */
   bool line_was_cut;   /* it was longer than the limit */
   bool after_return;
-  int64_t left; /* the bytes of an archive's member that are still to be read, or -1 */
+  bool is_binary; /* it is read as bytes, and so has no lines */
+  int64_t left;   /* the bytes of an archive's member that are still to be read, or -1 */
   char line[TEXT_LINE_LIMIT + 1]; /* without its indentation or its ending */
   int at, filled;
   unsigned char buffer[TEXT_BUFFER_SIZE];
@@ -31,6 +32,9 @@ void text_close(text_file *file);
 
 /* False at the end of the file, or of what could be read. */
 bool text_next_line(text_file *file);
+
+/* Gives the count of bytes read, which is less than `size` at the end of the file. */
+size_t text_read_bytes(text_file *file, unsigned char *bytes, size_t size);
 
 /* Reads to the end, to see whether the stream itself is damaged. */
 void text_drain(text_file *file);

@@ -1,4 +1,4 @@
-"""Runs the command in a scratch folder. ctest sets PCGRR, MPIEXEC and SAMPLES."""
+"""Runs the command in a scratch folder. ctest sets PCGRR, MPIEXEC, SAMPLES and TPETRA_DUMP."""
 
 import json
 import math
