@@ -15,7 +15,7 @@ target_link_libraries(pcgrr_problem PUBLIC pcgrr_input pcgrr pcgrr::mpi)
 
 pcgrr_add_executable(command
     SOURCES arguments.c atomic_file.c main.c monitor.c
-            parameters.cpp report.c solution.c
+            list_file.cpp parameters.cpp report.c solution.c
     LIBRARIES pcgrr_problem pcgrr::tpetra pcgrr::belos)
 target_compile_definitions(pcgrr_command PRIVATE HAS_MUELU=$<TARGET_EXISTS:pcgrr::trilinos_muelu>)
 pcgrr_strict(pcgrr_command)

@@ -36,7 +36,7 @@ const char USAGE[] =
     "  --method M          p-cg-rr (default), p-cg, cg-cg or cg\n"
     "  --criterion C       calibrated (default) or published\n"
     "  --tau T             the published criterion's threshold (default: 1.05e-8)\n"
-    "  --params FILE.xml   a Belos parameter list; other options override it\n"
+    "  --params FILE       a Belos or Stratimikos list, XML or YAML; options override it\n"
     "  --no-symmetry-check take a 'general' file as it is\n"
     "  --output FILE       write x: Matrix Market, .csv or .tsv, also with .gz; - is standard "
     "output\n"
@@ -263,6 +263,8 @@ void warn_of_idle_options(const job *run, const arguments *parsed, bool is_known
     if (!cases[k].has_effect && (parsed->flags >> (cases[k].which - POISSON) & 1U))
       job_warn(run, "--%s has no effect %s", known->name, cases[k].where);
   }
+  if (options->tolerance >= 1 && options->reference != PCGRR_REFERENCE_ONE)
+    job_warn(run, "the relative tolerance is %g, which even x = 0 meets", options->tolerance);
 }
 
 bool parse_arguments(job *run, int count, char **words, arguments *parsed) {
@@ -272,8 +274,7 @@ bool parse_arguments(job *run, int count, char **words, arguments *parsed) {
   read_words(run, count, words, parsed);
   if (parsed->help || parsed->version) return !run->failed;
   if (parsed->parameters && !run->failed) {
-    if (run->rank == 0)
-      run->failed = !read_parameter_file(parsed->parameters, &parsed->options, run->message);
+    if (run->rank == 0) read_parameter_file(run, parsed->parameters, &parsed->options);
     if (!job_agrees(run)) return false;
     MPI_Bcast(&parsed->options, sizeof parsed->options, MPI_BYTE, 0, MPI_COMM_WORLD);
     parsed->matrix = NULL;

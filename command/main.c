@@ -57,9 +57,7 @@ static bool blame_matrix(command *c, const char *cause) {
 static bool load_preconditioner_list(command *c) {
   job *run = &c->run;
   if (!c->given.preconditioner_list) return true;
-  if (run->rank == 0)
-    run->failed =
-        !(c->preconditioner_xml = read_list_text(c->given.preconditioner_list, run->message));
+  if (run->rank == 0) c->preconditioner_xml = read_list_as_xml(run, c->given.preconditioner_list);
   int size = c->preconditioner_xml ? (int)strlen(c->preconditioner_xml) + 1 : 0;
   MPI_Bcast(&size, 1, MPI_INT, 0, MPI_COMM_WORLD);
   if (run->rank > 0) c->preconditioner_xml = job_allocate(run, (size_t)size, 1);

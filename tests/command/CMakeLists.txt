@@ -11,9 +11,12 @@ foreach(ranks 1 2)
   endforeach()
 endforeach()
 
+pcgrr_add_executable(tpetra_dump SOURCES tpetra_dump.cpp LIBRARIES pcgrr::trilinos)
+target_compile_options(pcgrr_tpetra_dump PRIVATE -O0)
+
 find_program(PCGRR_PYTHON python3)
 foreach(case files.Files files.Samples command.Options command.Outputs command.Multigrid command.Download command.Plot
-             command.PapersCount)
+             command.PapersCount formats.Petsc formats.Hypre formats.Tables formats.Tpetra formats.Advice formats.Parameters)
   string(REPLACE "." ";" parts ${case})
   list(POP_FRONT parts file class)
   if(NOT PCGRR_PYTHON)
@@ -24,9 +27,14 @@ foreach(case files.Files files.Samples command.Options command.Outputs command.M
     pcgrr_add_skipped_test(command_${class} "this Trilinos has no MueLu")
     continue()
   endif()
-  pcgrr_add_script_test(command_${class} PROCESSORS 2 COMMAND ${PCGRR_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/test_${file}.py ${class})
+  set(python ${PCGRR_PYTHON})
+  if(class STREQUAL Advice AND EXISTS /usr/bin/python3)  # it needs SciPy, which a version manager's Python often lacks
+    set(python /usr/bin/python3)
+  endif()
+  pcgrr_add_script_test(command_${class} PROCESSORS 2 COMMAND ${python} -B ${CMAKE_CURRENT_SOURCE_DIR}/test_${file}.py ${class})
   set_property(TEST pcgrr_command_${class} APPEND PROPERTY ENVIRONMENT
-               PCGRR=$<TARGET_FILE:pcgrr_command> "MPIEXEC=${mpiexec}" SAMPLES=${PCGRR_MATRIX_DIR}/../mtx-samples)
+               PCGRR=$<TARGET_FILE:pcgrr_command> "MPIEXEC=${mpiexec}" SAMPLES=${PCGRR_MATRIX_DIR}/../mtx-samples
+               TPETRA_DUMP=$<TARGET_FILE:pcgrr_tpetra_dump>)
 endforeach()
 
 pcgrr_add_script_test(reader_fuzz COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/fuzz-reader)
