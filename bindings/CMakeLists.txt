@@ -27,7 +27,7 @@ if(NOT PCGRR_PYTHON_DIR AND PROJECT_IS_TOP_LEVEL)
 endif()
 
 # One copy for the build tree, and one to install. Each knows the way to its libraries.
-set(files __init__.py _api.py _calls.py _operands.py _result.py _serial.py _solver.py _tpetra.py py.typed)
+set(files __init__.py _api.py _calls.py _operands.py _options.py _result.py _serial.py _solver.py _tpetra.py py.typed)
 set(package ${PROJECT_BINARY_DIR}/python/pcgrr)
 foreach(file ${files})
   configure_file(python/pcgrr/${file} ${package}/${file} COPYONLY)

@@ -109,19 +109,3 @@ def call(function: Any, *arguments: Any) -> None:
     message = c.create_string_buffer(MESSAGE_SIZE)
     error = function(*arguments, message)
     check(error, message.value)
-
-
-def options(**settings: Any) -> Options:
-    """The defaults, but for the settings that are not None."""
-    made = Options()
-    core().pcgrr_options_init(c.byref(made), c.c_size_t(c.sizeof(made)))
-    for name, value in settings.items():
-        set_option(made, name, value)
-    return made
-
-
-def set_option(options: Options, name: str, value: Any) -> None:
-    if value is not None and name in CHOICES and value not in CHOICES[name]:
-        raise ValueError(f"{name} is {value!r}; it must be one of {', '.join(CHOICES[name])}")
-    if value is not None:
-        setattr(options, name, CHOICES[name].index(value) if name in CHOICES else value)

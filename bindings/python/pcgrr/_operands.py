@@ -5,6 +5,7 @@ A complex vector is a real one of twice the length, on which a Hermitian matrix 
 
 import ctypes
 from dataclasses import dataclass
+from types import SimpleNamespace
 from typing import Any, Callable, Optional, Union
 
 import numpy as np
@@ -95,6 +96,27 @@ class _InItsPrecision:
             except (TypeError, ValueError):
                 self.takes_doubles = False
         return self.matvec(x if self.takes_doubles else x.astype(self.dtype))
+
+
+def from_factors(given: Any) -> Any:
+    """Makes an operator of what SciPy's spilu and splu return, and leaves all else as it is.
+
+    Their factors are not each other's transpose once entries are dropped. CG needs symmetry, so it gets the Hermitian part.
+    """
+    if not hasattr(given, "perm_r"):
+        return given
+    kind = given.solve(np.zeros(given.shape[0], np.float32)).dtype  # every precision takes this one
+    probe = np.sin(np.arange(1, given.shape[0] + 1.0) ** 2).astype(kind)
+    plain = given.solve(probe)
+    is_hermitian = np.linalg.norm(plain - given.solve(probe, "H")) <= np.sqrt(np.finfo(kind).eps) * np.linalg.norm(plain)
+
+    def matvec(x: Numbers) -> Any:
+        if np.iscomplexobj(x) and kind.kind != "c":
+            return matvec(x.real) + 1j * matvec(x.imag)
+        x = x.astype(kind)
+        return given.solve(x) if is_hermitian else (given.solve(x) + given.solve(x, "H")) / 2
+
+    return SimpleNamespace(shape=given.shape, dtype=np.result_type(kind, np.float64), matvec=matvec)
 
 
 def _on_pairs(multiply: Callable[[Numbers], Any], takes_complex: bool) -> Callable[[Reals], Any]:

@@ -35,6 +35,7 @@ class Result:
     matrix_path: str = "caller"
     preconditioner_path: str = "caller"
     preconditioner_rebuilt: bool = False
+    solve_seconds: float = math.nan
 
     @property
     def converged(self) -> bool:
@@ -48,11 +49,14 @@ class Result:
         return f"Result({', '.join(shown)})"
 
 
-def result_of(raw: _api.Result, columns: Sequence[_api.Result] = ()) -> Result:
+_FROM_C = [field.name for field in dataclasses.fields(Result) if hasattr(_api.Result, field.name)]
+
+
+def result_of(raw: _api.Result, columns: Sequence[_api.Result] = (), solve_seconds: float = math.nan) -> Result:
     core = _api.core()
-    fields = {field.name: getattr(raw, field.name) for field in dataclasses.fields(Result) if field.name != "columns"}
+    fields = {name: getattr(raw, name) for name in _FROM_C}
     for name, name_of in (("status", core.pcgrr_status_name), ("converged_by", core.pcgrr_test_name),
                           ("matrix_path", core.pcgrr_path_name), ("preconditioner_path", core.pcgrr_path_name)):
         fields[name] = name_of(fields[name]).decode()
     fields["message"] = raw.message.decode(errors="replace")
-    return Result(**fields, columns=tuple(map(result_of, columns)))
+    return Result(**fields, columns=tuple(result_of(column, (), solve_seconds) for column in columns), solve_seconds=solve_seconds)

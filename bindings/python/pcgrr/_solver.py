@@ -1,12 +1,13 @@
 """A solver that is kept between solves."""
 
 import operator
-from typing import Any, Callable, Optional, Sequence, TypeVar
+import time
+from typing import Any, Callable, NoReturn, Optional, Sequence, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _api, _operands, _serial, _tpetra
+from . import _api, _operands, _options, _serial, _tpetra
 from ._calls import Observer
 from ._operands import Numbers, Operand, Reals
 from ._result import Result, result_of
@@ -34,26 +35,31 @@ class Solver:
                  tuning: Optional[str] = None, preconditioner: Optional[str] = None, keep_preconditioner: bool = False,
                  ilu_level: int = 0, ilu_shift: float = 0.0, block_size: Optional[int] = None, coordinates: Optional[ArrayLike] = None,
                  preconditioner_xml: Optional[str] = None, polynomial_degree: int = 0, guess_history: int = 0,
-                 null_space: Optional[ArrayLike] = None, columns_at_once: Optional[int] = None, accept_floor: bool = False) -> None:
+                 null_space: Optional[ArrayLike] = None, columns_at_once: Optional[int] = None, accept_floor: bool = False,
+                 **unknown: NoReturn) -> None:
         self._comm, self._monitor = comm, monitor
         self._arrays: list[Reals] = []  # that the options point to
 
         def prepare() -> tuple[Operand, Optional[Operand]]:
-            self._is_complex = self._has_complex_vectors or _operands.is_complex(A, M)
-            self._options = _api.options(
+            for name in unknown:
+                elsewhere = f"give it to the solver's solve(b, {name}=...)" if name in ("x0", "residuals") else None
+                raise _options.unknown_keyword(name, _options.keywords_of(Solver.__init__), elsewhere)
+            inverse = _operands.from_factors(M)
+            self._is_complex = self._has_complex_vectors or _operands.is_complex(A, inverse)
+            self._options = _options.options(
                 tolerance=tolerance, absolute_tolerance=absolute_tolerance, error_tolerance=error_tolerance,
                 max_iterations=None if max_iterations is None else int(min(max_iterations, 2 ** 62)),  # people write 1e4
                 reference=reference, method=method, criterion=criterion, tau=tau, estimate_condition=estimate_condition,
                 track_true_residual=track_true_residual, allow_indefinite=allow_indefinite, check_symmetry=check_symmetry,
                 tuning=tuning, preconditioner=preconditioner, keep_preconditioner=keep_preconditioner, ilu_level=ilu_level,
-                ilu_shift=ilu_shift, block_size=block_size, preconditioner_xml=preconditioner_xml.encode() if preconditioner_xml else None,
+                ilu_shift=ilu_shift, block_size=block_size, preconditioner_xml=_options.xml_text(preconditioner_xml),
                 polynomial_degree=polynomial_degree, guess_history=guess_history,
                 columns_at_once=columns_at_once, accept_floor=accept_floor)
             matrix = self._matrix_of(A)
             self._rows = matrix.shape[0]
             self._take_nodes(coordinates, block_size)
             self._take_null_space(null_space)
-            return matrix, self._preconditioner_of(M)
+            return matrix, self._preconditioner_of(inverse)
 
         matrix, inverse = self._together(prepare)
         if comm is not None and len(set(comm.allgather(self._is_complex))) > 1:
@@ -65,11 +71,14 @@ class Solver:
             self.close()
             raise
 
-    def solve(self, b: ArrayLike, x0: Optional[ArrayLike] = None) -> tuple[Numbers, Result]:
-        """Returns x in the shape of b, which may have columns."""
-        monitor = self._monitor
-        x, (whole, *columns) = self._run(b, x0, None if monitor is None else _reporting_to(monitor))
-        return x.T.reshape(np.shape(b)), result_of(whole, columns)
+    def solve(self, b: ArrayLike, x0: Optional[ArrayLike] = None, *, residuals: Optional[list[Any]] = None) -> tuple[Numbers, Result]:
+        """Returns x in the shape of b, which may have columns.
+
+        `residuals` is filled with the residual's norm for the guess and each iteration; for several columns, with arrays of them.
+        """
+        monitor, start = self._monitor, time.perf_counter()
+        x, (whole, *columns) = self._run(b, x0, None if monitor is None else _reporting_to(monitor), residuals)
+        return x.T.reshape(np.shape(b)), result_of(whole, columns, time.perf_counter() - start)
 
     def update(self, A: Any) -> None:
         """Takes a matrix of the same shape in place of the old one. The guess history stays."""
@@ -97,6 +106,9 @@ class Solver:
     def __exit__(self, *_: Any) -> None:
         self.close()
 
+    def __reduce__(self) -> NoReturn:
+        raise TypeError("a Solver cannot be copied or pickled, as it owns memory in the C library; make another Solver from A")
+
     def _open_system(self) -> Any:
         if self._system is None:
             raise ValueError("the solver has been closed")
@@ -105,22 +117,30 @@ class Solver:
     def _together(self, work: Callable[[], Made]) -> Made:
         return work() if self._comm is None else _tpetra.together(self._comm, work)
 
-    def _run(self, b: ArrayLike, x0: Optional[ArrayLike], observer: Optional[Observer],
+    def _run(self, b: ArrayLike, x0: Optional[ArrayLike], observer: Optional[Observer], residuals: Optional[list[Any]],
              count: Optional[int] = None) -> tuple[Numbers, list[_api.Result]]:
         """x has a row for each column of b. The first result is over all of them."""
         def prepare() -> tuple[Reals, Reals]:
+            if residuals is not None and not hasattr(residuals, "append"):
+                raise TypeError("residuals takes a list to fill; write residuals=history, after history = []")
             rhs = _operands.columns(b, "b", self._rows, self._is_complex, count)
             return rhs, np.zeros(rhs.shape) if x0 is None else _operands.columns(x0, "x0", self._rows, self._is_complex, len(rhs)).copy()
 
         rhs, x = self._together(prepare)
         kind = np.complex128 if self._is_complex else np.float64
         seen = None if observer is None else _seeing_as(kind, observer)
+        if residuals is not None:
+            del residuals[:]
+            seen = _recording_in(residuals, seen)
         options = _api.Options.from_buffer_copy(self._options)
         # A monitor sees all right-hand sides together. The ranks must group them alike, though only some may have one.
         is_watched = seen is not None if self._comm is None else any(self._comm.allgather(seen is not None))
         if not is_watched and options.columns_at_once == 0:
             options.columns_at_once = _api.COLUMNS_BY_CACHE
-        return x.view(kind), self._open_system().solve(rhs, x, options, seen)
+        results = self._open_system().solve(rhs, x, options, seen)
+        if residuals is not None and not residuals:  # the solve ended before it had a recursive residual
+            residuals.append(_one_or_all([each.residual_norm for each in results[1:]]))
+        return x.view(kind), results
 
     def _matrix_of(self, A: Any) -> Operand:
         matrix = _operands.operand(A, "A", self._is_complex, self._copies_matrix)
@@ -142,7 +162,7 @@ class Solver:
         """Without a block size, a node has a displacement for each dimension. A complex unknown counts as two."""
         parts = 1 + self._is_complex
         if coordinates is None:
-            _api.set_option(self._options, "block_size", (block_size or 1) * parts if self._is_complex else block_size)
+            _options.set_option(self._options, "block_size", (block_size or 1) * parts if self._is_complex else block_size or 0)
             return
         nodes = _operands.reals(coordinates, "coordinates").copy()
         if nodes.ndim != 2:
@@ -170,6 +190,18 @@ class Solver:
 
 def _reporting_to(monitor: Callable[[int, Sequence[Result]], Any]) -> Observer:
     return lambda iteration, _, results: monitor(iteration, [result_of(each) for each in results])
+
+
+def _one_or_all(norms: list[float]) -> Any:
+    return norms[0] if len(norms) == 1 else np.array(norms)
+
+
+def _recording_in(residuals: list[Any], observer: Optional[Observer]) -> Observer:
+    def record(iteration: int, snapshot: Callable[[], Numbers], results: list[_api.Result]) -> Any:
+        residuals[iteration:] = [_one_or_all([each.recursive_residual * each.reference_norm for each in results])]
+        return observer is not None and observer(iteration, snapshot, results)
+
+    return record
 
 
 def _seeing_as(kind: Any, observer: Observer) -> Observer:
