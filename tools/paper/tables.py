@@ -1,6 +1,7 @@
 """Solves the paper's systems to their floors with each method, and sets the results beside the paper's."""
 
 import argparse
+import csv
 import json
 import math
 import os
@@ -21,6 +22,8 @@ VARIANTS: dict[str, list[str]] = {
     "p-CG-rr, published": ["--criterion", "published"],
     "p-CG-rr, default": [],
 }
+# The label, colour and dashes of each variant that the plots show.
+COMPARED = {"p-CG-rr, default": ("pcgrr", "#d62728", 1), "CG": ("classical CG", "#000000", 2), "p-CG": ("plain pipelined CG", "#0072b2", 4)}
 HEADER = (
     "| system | CG: paper | ours | CG-CG: paper | ours | p-CG: paper | ours | p-CG-rr: paper | published | default |\n"
     "|---|---|---|---|---|---|---|---|---|---|"
@@ -102,28 +105,44 @@ def matrices(runner: Runner, folder: Path) -> list[str]:
             f"With a replacement counted as three iterations, the mean is {cost:.2f}."]
 
 
-def draw(runner: Runner, system: list[str], title: str, picture: Path) -> None:
-    """One panel for each variant, with its residuals and gaps."""
-    script = [f'set terminal pngcairo size 1200,680 font ",10"; set output "{picture}"; set datafile separator ","',
-              f'set multiplot layout 2,3 title "{title}"; set logscale y; set format y "10^{{%T}}"; set yrange [1e-18:10]; set grid']
-    compared = []
-    for k, (name, variant) in enumerate(VARIANTS.items()):
-        history = runner.scratch / f"{k}.csv"
-        runner.solve([*system, *variant, "--tol", "0", "--history", str(history), "--true-residual"])
-        curves = [(2, "recursive residual", "#1f77b4", 1), (6, "true residual", "#d62728", 1), (7, "gap", "#000000", 1),
-                  (3, "estimated gap", "#777777", 2)]
-        plots = [f'"{history}" skip 1 using 1:{column} with lines dt {dash} lc rgb "{colour}" title "{label if k == 0 else ""}"'
-                 for column, label, colour, dash in curves]
-        script.append(f'set title "{name}"; plot ' + ", ".join(plots))
-        compared.append(f'"{history}" skip 1 using 1:6 with lines lc {k + 1 if k < 4 else 7} title "{name}"')
-    script.append('set title "true residuals"; plot ' + ", ".join(compared))
+def history_of(runner: Runner, system: list[str], variant: str) -> Path:
+    history = runner.scratch / f"{variant}.csv"
+    runner.solve([*system, *VARIANTS[variant], "--tol", "0", "--history", str(history), "--true-residual"])
+    return history
+
+
+def curve(history: Path, column: str, label: str, colour: str, dash: int = 1) -> str:
+    return f'"{history}" using "iteration":"{column}" with lines lw 2 dt {dash} lc rgb "{colour}" title "{label}"'
+
+
+def gnuplot(picture: Path, width: int, commands: list[str]) -> None:
+    script = [f'set terminal pngcairo size {width},480 font ",11"; set output "{picture}"; set datafile separator ","',
+              'set logscale y; set format y "10^{%T}"; set yrange [1e-17:10]; set grid; set xlabel "iteration"', *commands]
     subprocess.run(["gnuplot"], input="\n".join(script), text=True, check=True)
 
 
+def compare_methods(runner: Runner, system: list[str], title: str) -> str:
+    """Each curve ends where its method can get no further, which a dot marks."""
+    plots = []
+    for variant, (label, colour, dash) in COMPARED.items():
+        history = history_of(runner, system, variant)
+        last = list(csv.DictReader(history.read_text().splitlines()))[-1]
+        plots += [curve(history, "true_residual", label, colour, dash),
+                  f'"+" using ({last["iteration"]}):({last["true_residual"]}) every ::0::0 with points pt 7 ps 1.6 lc rgb "{colour}" notitle']
+    return f'set title "{title}"; set ylabel "true residual, |b - Ax| / |b|"; plot ' + ", ".join(plots)
+
+
+def draw(runner: Runner, system: list[str], title: str, picture: Path) -> None:
+    """The methods' true residuals, and beside them the gaps that decide where they end."""
+    residuals = compare_methods(runner, system, title)
+    gaps = [curve(runner.scratch / f"{variant}.csv", "true_gap", *style) for variant, style in COMPARED.items()]
+    gaps.append(curve(runner.scratch / "p-CG-rr, default.csv", "estimated_gap", "pcgrr's estimate", "#e69f00", 3))
+    gnuplot(picture, 1200, ["set multiplot layout 1,2", residuals, 'set title "The gap between the recursive and the true residual"',
+                            'set ylabel "gap over |b|"; plot ' + ", ".join(gaps)])
+
+
 def draw_for_readme(runner: Runner, picture: Path) -> None:
-    history = str(runner.scratch / "readme.csv")
-    runner.solve(["--poisson", "200", "--tol", "0", "--history", history, "--true-residual"])
-    subprocess.run(["gnuplot", "-c", str(ROOT / "tools/plot-history.gp"), history, str(picture)], check=True)
+    gnuplot(picture, 800, [compare_methods(runner, ["--poisson", "200"], "A 200 x 200 Poisson system, solved as far as each method gets")])
 
 
 def main() -> None:
@@ -131,21 +150,25 @@ def main() -> None:
     parser.add_argument("--command", required=True, help="the pcgrr command")
     parser.add_argument("--matrices", type=Path, required=True, help="the folder of NAME.mtx.gz")
     parser.add_argument("--output", type=Path, default=ROOT / "docs/results", help="the folder to write to")
+    parser.add_argument("--plots-only", action="store_true", help="leave the tables as they are")
     given = parser.parse_args()
     given.output.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory() as scratch:
         runner = Runner(given.command, Path(scratch))
+        draw(runner, ["--poisson", "50", "--precond", "none"], "lapl50", given.output / "lapl50.png")
+        draw_for_readme(runner, given.output / "history.png")
+        if given.matrices.is_dir():
+            draw(runner, [str(given.matrices / "bcsstk15.mtx.gz")], "bcsstk15 with Jacobi", given.output / "bcsstk15.png")
+        if given.plots_only:
+            return
         page = ["# The paper's tables, reproduced", "",
                 "Written by `tools/paper/reproduce`, on one rank. A cell has the lowest true relative residual, and then the",
                 "iterations and any replacements. [Accuracy](../accuracy.md) explains the differences.", "",
                 "## Table 1, from x0 = 0", "", *laplacians(runner, "zero"), "",
                 "## Table 1, from a random x0", "", *laplacians(runner, "random"), "", "## Table 2", ""]
-        draw(runner, ["--poisson", "50", "--precond", "none"], "lapl50", given.output / "lapl50.png")
-        draw_for_readme(runner, given.output / "history.png")
         pictures = ["![lapl50](lapl50.png)"]
         if given.matrices.is_dir():
             page += matrices(runner, given.matrices)
-            draw(runner, [str(given.matrices / "bcsstk15.mtx.gz")], "bcsstk15 with Jacobi", given.output / "bcsstk15.png")
             pictures += ["", "![bcsstk15](bcsstk15.png)"]
         else:
             page.append("Skipped: the matrices were not found.")
