@@ -34,9 +34,9 @@ struct XpetraAdapter {
     return Teuchos::rcp(new Our<Xpetra::TpetraMultiVector>(Teuchos::rcpFromRef(vector)));
   }
 
-  static const Operator* unwrap(const OP* op) {
+  static RCP<const Operator> unwrap(const OP* op) {
     const auto* outer = exactly<Our<Belos::XpetraOp>>(op);
-    return outer != nullptr ? entriesOf(outer->getOperator().get()) : nullptr;
+    return outer != nullptr ? ownedEntriesOf(outer->getOperator().get()) : Teuchos::null;
   }
 
   static std::shared_ptr<Hierarchy> hierarchy(const OP* op) { return hierarchyOfBelosOperator(op); }

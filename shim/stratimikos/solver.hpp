@@ -47,14 +47,14 @@ struct ThyraAdapter {
                                     isAsWide ? like.domain() : Teuchos::null);
   }
 
-  static const Operator* unwrap(const OP* op) {
+  static RCP<const Operator> unwrap(const OP* op) {
     const auto* wrapper =
         exactly<Thyra::TpetraLinearOp<double, LocalOrdinal, GlobalOrdinal, Node>>(op);
-    return wrapper != nullptr ? wrapper->getConstTpetraOperator().get() : nullptr;
+    return wrapper != nullptr ? wrapper->getConstTpetraOperator() : Teuchos::null;
   }
 
   static std::shared_ptr<Hierarchy> hierarchy(const OP* op) {
-    return unwrap(op) != nullptr ? hierarchyOf(unwrap(op)) : hierarchyOf(op);
+    return unwrap(op).is_null() ? hierarchyOf(op) : hierarchyOf(unwrap(op).get());
   }
 };
 
@@ -77,6 +77,7 @@ class ThyraSolver : public Thyra::BelosLinearOpWithSolve<double> {
   void prepare(const Source& source,
                const RCP<const Thyra::PreconditionerBase<double>>& preconditioner,
                const Source& approximation, const Settings& settings, Thyra::ESupportSolveUse use) {
+    manager_->requireIdle();
     manager_->isAbsolute = false;
     manager_->list = validParameters();
     manager_->setParameters(Teuchos::parameterList(settings.solver));
@@ -107,6 +108,7 @@ class ThyraSolver : public Thyra::BelosLinearOpWithSolve<double> {
   Thyra::SolveStatus<double> solveImpl(Thyra::EOpTransp /*mode*/, const ThyraAdapter::MV& b,
                                        const Teuchos::Ptr<ThyraAdapter::MV>& x,
                                        Criteria criteria) const override {
+    manager_->requireIdle();
     // One solve's criteria must not stay for the next.
     manager_->list = list_;
     manager_->setUserConvStatusTest(Teuchos::null);

@@ -27,6 +27,8 @@ using Index = Map::global_ordinal_type;
 
 std::string tuning = "full";
 
+bool isAccelerated() { return PCGRR_WITH_ACCELERATION != 0 && tuning == "full"; }
+
 // With Debian's default coarse solver, no CG converges on two ranks, Belos' own included.
 ParameterList multigridList() {
   ParameterList list;
@@ -178,9 +180,8 @@ TEUCHOS_UNIT_TEST(MueLu, RunsOnOurKernelsWhereItIsRecognizedAndStaysCurrent) {
       const pcgrr_result result = solveFromZero(solver, objects);
       CHECK_THAT(objects.residual(), <=, 1e-8);
       CHECK_THAT(std::abs(result.iterations - wanted.iterations), <=, 1);
-      CHECK_EQUAL(result.preconditioner_path, cycle.isRecognized && tuning == "full"
-                                                  ? PCGRR_PATH_MULTIGRID
-                                                  : PCGRR_PATH_CALLER);
+      CHECK_EQUAL(result.preconditioner_path,
+                  cycle.isRecognized && isAccelerated() ? PCGRR_PATH_MULTIGRID : PCGRR_PATH_CALLER);
       objects.matrix->resumeFill();
       if (objects.matrix->getRowMap()->isNodeGlobalElement(2001))
         objects.matrix->sumIntoGlobalValues(2001, Teuchos::tuple<Index>(2001), Teuchos::tuple(1e4));
@@ -205,7 +206,7 @@ TEUCHOS_UNIT_TEST(Stratimikos, RunsMueLuOnOurKernelsAndTakesTheWrappers) {
     const Solved solved = solve(*solver);
     CHECK_CONVERGED(solved, 1e-8);
   }
-  if (tuning == "full" && Tpetra::getDefaultComm()->getRank() == 0)
+  if (isAccelerated() && Tpetra::getDefaultComm()->getRank() == 0)
     CHECK_MENTIONS(text->str(), "preconditioner path multigrid");
 }
 
@@ -312,7 +313,7 @@ TEUCHOS_UNIT_TEST(Xpetra, KnowsTheNameByLinkingAlone) {
   objects.x->putScalar(0);
   solver->reset(Belos::Problem);
   CHECK_SOLVES(solver, objects);
-  if (tuning == "full" && Tpetra::getDefaultComm()->getRank() == 0)
+  if (isAccelerated() && Tpetra::getDefaultComm()->getRank() == 0)
     CHECK_MENTIONS(text->str(), "preconditioner path multigrid");
 }
 
