@@ -1,4 +1,4 @@
-// A Thyra application that selects the solver, and an Ifpack2 preconditioner, from its XML.
+// A Thyra application whose deck was written for Belos CG. Only "Linear Solver Type" has changed.
 #include <Teuchos_AbstractFactoryStd.hpp>
 #include <Teuchos_XMLParameterListCoreHelpers.hpp>
 #include <Thyra_Ifpack2PreconditionerFactory.hpp>
@@ -13,8 +13,13 @@ const char* const kXml = R"(
 <ParameterList>
   <Parameter name="Linear Solver Type" type="string" value="Pipelined CG RR"/>
   <ParameterList name="Linear Solver Types">
-    <ParameterList name="Pipelined CG RR">
-      <Parameter name="Convergence Tolerance" type="double" value="1e-11"/>
+    <ParameterList name="Belos">
+      <Parameter name="Solver Type" type="string" value="Pseudo Block CG"/>
+      <ParameterList name="Solver Types">
+        <ParameterList name="Pseudo Block CG">
+          <Parameter name="Convergence Tolerance" type="double" value="1e-11"/>
+        </ParameterList>
+      </ParameterList>
     </ParameterList>
   </ParameterList>
   <Parameter name="Preconditioner Type" type="string" value="Ifpack2"/>
@@ -22,7 +27,7 @@ const char* const kXml = R"(
 
 int main(int argc, char** argv) try {
   const Tpetra::ScopeGuard scope(&argc, &argv);
-  const Teuchos::RCP<const Tpetra::Operator<double>> matrix = laplacian(100);
+  const Teuchos::RCP<const Tpetra::Operator<double>> matrix = gridLaplacian(40);
   const auto x = Teuchos::rcp(new Tpetra::MultiVector<double>(matrix->getDomainMap(), 1));
   const auto b = Teuchos::rcp(new Tpetra::MultiVector<double>(matrix->getRangeMap(), 1));
   b->putScalar(1);
@@ -40,11 +45,11 @@ int main(int argc, char** argv) try {
                                     Thyra::createMultiVector(x).ptr());
 
   matrix->apply(*x, *b, Teuchos::NO_TRANS, -1, 1);  // b - Ax
-  const double residual = b->getVector(0)->norm2() / 10;
+  const double residual = b->getVector(0)->norm2() / 40;
   const int iterations = status.extraParameters->get<int>("Iteration Count");
   if (b->getMap()->getComm()->getRank() == 0)
     std::cout << iterations << " iterations to " << residual << '\n';
-  return status.solveStatus == Thyra::SOLVE_STATUS_CONVERGED && residual <= 1e-11 && iterations < 20
+  return status.solveStatus == Thyra::SOLVE_STATUS_CONVERGED && residual <= 1e-11 && iterations < 70
              ? 0
              : 1;
 } catch (const std::exception& error) {
