@@ -225,15 +225,18 @@ bool Engine::solve(const Task& task, const MultiVector& b, MultiVector& x,
   const auto start = std::chrono::steady_clock::now();
   hasResults_ = false;
   thrown_ = nullptr;
-  bool hasEnded = true;
-  const Failure failure = attempt([&] { hasEnded = run(task, b, x, options, result); });
-  if (!hasEnded) return false;
+  bool hasRun = true, isOver = true;
+  const Failure failure = attempt([&] {
+    hasRun = run(task, b, x, options, result);
+    isOver = hasRun && (!task.conclude || task.conclude(result));
+  });
   if (failure.code != PCGRR_OK && !(hasResults_ && result.status == PCGRR_FAILED))
     pcgrr_result_init(&result, PCGRR_FAILED, failure.message);
-  const std::chrono::duration<double> seconds = std::chrono::steady_clock::now() - start;
-  printIfAsked(*b.getMap(), result, seconds.count(), task.setUpSeconds, *this);
+  seconds_ += std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+  if (isOver)
+    printIfAsked(*b.getMap(), result, std::exchange(seconds_, 0), task.setUpSeconds, *this);
   if (failure.code != PCGRR_OK) throw Failure(failure);
-  return true;
+  return hasRun;
 }
 
 void Engine::refuse(const Map& map, const Failure& local) {

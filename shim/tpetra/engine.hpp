@@ -43,6 +43,7 @@ class Engine {
 
   std::unique_ptr<Parts> parts_;
   bool hasResults_ = false;
+  double seconds_ = 0;  // of the calls that have not been reported yet
   Votes votes_{};
   std::exception_ptr thrown_;
   ByRole<std::string> reasons_;

@@ -36,6 +36,9 @@ struct Task {
   const Maxima* facts = nullptr;  // of the matrix, if the adapter has them
   int firstName = 0;              // is added to rows in messages
   double setUpSeconds = 0;        // for the report
+  // Optional and local: amends the result before it is reported. If it is false, the adapter goes
+  // on with another call, and the report waits for that.
+  std::function<bool(pcgrr_result&)> conclude;
 
   // The adapter's part in the agreement.
   size_t settings = 0;      // a hash of what steers its collective calls: the ranks must not differ
