@@ -29,8 +29,7 @@ constexpr bool kOnHost = std::is_same<Node::memory_space, Kokkos::HostSpace>::va
 // The slots of the core's vtable that a solve uses.
 enum class Tier { kRequired, kHost, kDevice };
 
-// Before Trilinos 17, Ifpack2's Chebyshev may keep the width of the first multivector that its
-// fused kernel, which takes one column, does not serve.
+// Trilinos 17 is the first release in which this has been checked.
 constexpr bool kChebyshevTakesAnyWidth = KOKKOS_VERSION >= 50000;
 
 // getNodeNumElements() became getLocalNumElements() in about 14.0. With no rows this index is -1.

@@ -109,14 +109,6 @@ inline Smoother describeSmoother(const Operator* op) {
   return chebyshev != nullptr ? describeChebyshev(*chebyshev, 0) : Smoother();
 }
 
-// Of a Chebyshev smoother on this matrix, which is null if it is no CrsMatrix. Its fused kernel
-// always takes one column, but serves no matrix with an exporter.
-inline Widths widthsOfChebyshev(const CrsMatrix* matrix) {
-  if (kChebyshevTakesAnyWidth) return Widths::kAny;
-  const bool fuses = matrix != nullptr && matrix->getCrsGraph()->getExporter().is_null();
-  return fuses ? Widths::kOne : Widths::kAll;
-}
-
 class SmootherAlone : public Hierarchy {
  public:
   explicit SmootherAlone(const Ifpack2::Relaxation<RowMatrix>& op)

@@ -16,6 +16,7 @@ using Pieces = std::vector<RCP<MultiVector>>;
 //   RCP<MV> wrap(MultiVector&, const MV& like)         without a copy; null if `like` has blocks
 //   RCP<const Operator> unwrap(const OP*)              null unless applying the two is the same
 //   shared_ptr<Hierarchy> hierarchy(const OP*)         null unless it is known to be one
+// Tpetra's own needs no unwrap().
 template <class Adapter>
 class Bridge {
  public:
@@ -79,18 +80,14 @@ class Bridge {
  private:
   using Apply = decltype(Action::apply);
 
-  // An adapter may also give a plain pointer, as Tpetra's does to the operator itself.
-  static RCP<const Operator> held(const Operator* inner, const RCP<const OP>& outer) {
-    const bool isOuter = dynamic_cast<const void*>(inner) == dynamic_cast<const void*>(outer.get());
-    return isOuter ? Teuchos::rcp_dynamic_cast<const Operator>(outer) : Teuchos::rcp(inner, false);
-  }
-  static RCP<const Operator> held(const RCP<const Operator>& inner,
-                                  const RCP<const OP>& /*outer*/) {
-    return inner;
+  static RCP<const Operator> unwrapped(const RCP<const Operator>& op) { return op; }
+  template <class Wrapper>
+  static RCP<const Operator> unwrapped(const RCP<const Wrapper>& op) {
+    return Adapter::unwrap(op.get());
   }
 
   static void identify(Action& action, const RCP<const OP>& op) {
-    action.owner = held(Adapter::unwrap(op.get()), op);
+    action.owner = unwrapped(op);
     action.known = action.owner.get();
   }
 

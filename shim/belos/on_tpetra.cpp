@@ -19,7 +19,6 @@ struct TpetraAdapter {
   static RCP<MV> wrap(MultiVector& vector, const MV& /*like*/) {
     return Teuchos::rcpFromRef(vector);
   }
-  static const Operator* unwrap(const OP* op) { return op; }
   static std::shared_ptr<Hierarchy> hierarchy(const OP* op) { return hierarchyOf(op); }
 };
 

@@ -24,6 +24,15 @@ struct Hints {
 
 Hints hintsOn(const Task& task);
 
+// Of Ifpack2's Chebyshev on this matrix, which is null if it is no CrsMatrix. Before Trilinos 17 it
+// may keep the width of the first multivector that it does not give to its fused kernel. That
+// kernel takes one column, and no matrix with an exporter.
+inline Widths widthsOfChebyshev(const CrsMatrix* matrix) {
+  if (kChebyshevTakesAnyWidth) return Widths::kAny;
+  const bool fuses = matrix != nullptr && matrix->getCrsGraph()->getExporter().is_null();
+  return fuses ? Widths::kOne : Widths::kAll;
+}
+
 // One for the matrix, and one for the preconditioner.
 template <class Value>
 using ByRole = std::array<Value, 2>;

@@ -20,10 +20,10 @@ class Ballot {
     kWidths
   };
   static Flag flagOf(Role role, Widths widths) {
-    return Flag{kWidths + role * kWidthCount + static_cast<size_t>(widths)};
+    return static_cast<Flag>(kWidths + role * kWidthCount + static_cast<size_t>(widths));
   }
   static Flag flagOf(Role role, Obstacle obstacle) {
-    return Flag{kObstacles + role * kObstacleCount + static_cast<size_t>(obstacle)};
+    return static_cast<Flag>(kObstacles + role * kObstacleCount + static_cast<size_t>(obstacle));
   }
 
   void raise(Flag flag) { numbers[kFlags + flag / 2] += flag % 2 == 0 ? 1 : kSecondCount; }

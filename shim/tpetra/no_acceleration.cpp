@@ -1,6 +1,7 @@
 // Stands in for shim/accelerate: every operator is applied by its own apply().
 #include "tpetra/acceleration.hpp"
 
+#include <Ifpack2_Chebyshev.hpp>
 #include <Ifpack2_Relaxation.hpp>
 
 namespace pcgrr {
@@ -9,10 +10,13 @@ namespace shim {
 std::shared_ptr<Hierarchy> hierarchyOf(const Teuchos::Describable* /*op*/) { return nullptr; }
 std::shared_ptr<Hierarchy> hierarchyOfBelosOperator(const void* /*op*/) { return nullptr; }
 
-// The core finds out by itself whether a relaxation is one sweep of Jacobi.
 Hints hintsOn(const Task& task) {
-  if (exactly<Ifpack2::Relaxation<RowMatrix>>(task.preconditioner.known) == nullptr) return {};
-  return {true, Widths::kAny};
+  const Operator* op = task.preconditioner.known;
+  if (const auto* chebyshev = exactly<Ifpack2::Chebyshev<RowMatrix>>(op))
+    return {false, widthsOfChebyshev(dynamic_cast<const CrsMatrix*>(chebyshev->getMatrix().get()))};
+  // The core finds out by itself whether a relaxation is one sweep of Jacobi.
+  return exactly<Ifpack2::Relaxation<RowMatrix>>(op) != nullptr ? Hints{true, Widths::kAny}
+                                                                : Hints{};
 }
 
 std::unique_ptr<Accelerator> makeAccelerator(Backend& /*backend*/, Accelerator::Timing /*timing*/) {
