@@ -1,11 +1,13 @@
-/* The first reduction of a solve, in which the ranks make sure that they will act alike. */
+/* The first reduction of a solve. It combines every rank's options, changes and failures, and all
+   later collective calls depend on its result alone. */
 #ifndef PCGRR_AGREEMENT_H
 #define PCGRR_AGREEMENT_H
 
-#include "driver/solve.h"
+#include "driver/stages.h"
 
-/* It also tells of any rank's bad argument, and settles the shortcuts. `forgets` becomes true if it
-   is so on any rank. False once the ranks have halted. */
-bool pcgrr_agree(pcgrr_solve *solve, int null_vectors, bool *forgets);
+/* `votes` are the backend's. It has the same length whatever has failed. False once the ranks have
+   halted. */
+bool pcgrr_agree(pcgrr_stages *stages, pcgrr_solve *solve, const double votes[PCGRR_VOTES],
+                 pcgrr_agreement *agreed);
 
 #endif

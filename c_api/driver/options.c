@@ -71,6 +71,9 @@ pcgrr_error pcgrr_options_check(const pcgrr_options *given, pcgrr_options *optio
   if (read.polynomial_degree > 0 && read.polynomial_degree % 2 == 0)
     return pcgrr_fail(message, bad, "options.polynomial_degree is %d; it must be odd",
                       read.polynomial_degree);
+  if (read.polynomial_degree > PCGRR_MAX_DEGREE)
+    return pcgrr_fail(message, bad, "options.polynomial_degree is %d; it must be at most %d",
+                      read.polynomial_degree, PCGRR_MAX_DEGREE);
   if (read.guess_history > MOST_VECTORS || read.null_vector_count > MOST_VECTORS)
     return pcgrr_fail(message, bad, "options.%s is above %d",
                       read.guess_history > MOST_VECTORS ? "guess_history" : "null_vector_count",

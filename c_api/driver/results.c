@@ -1,37 +1,16 @@
-/* Statuses, their texts, and the figures that callers see. */
+#include "driver/results.h"
+
 #include <math.h>
 
-#include "driver/column.h"
 #include "kernels/kernels.h"
 #include "support.h"
 
-static const struct {
-  const char *name, *cause;
-} STATUSES[] = {
-    [PCGRR_RUNNING] = {"running", ""},
-    [PCGRR_CONVERGED] = {"converged", ""},
-    [PCGRR_STAGNATED] = {"stagnated", "rounding allows no smaller residual; x is the best iterate"},
-    [PCGRR_MAX_ITERATIONS] =
-        {"max_iterations",
-         "the iteration limit was reached; raise it, or use a stronger preconditioner"},
-    [PCGRR_STOPPED] = {"stopped", "stopped on request; x can serve as the next guess"},
-    [PCGRR_SINGULAR] =
-        {"singular",
-         "the iteration diverged: the matrix is singular and b is outside its range, or it is so "
-         "badly scaled that it needs a preconditioner, or an operator is not symmetric"},
-    [PCGRR_INDEFINITE_MATRIX] = {"indefinite_matrix",
-                                 "the matrix is not positive definite: (p, Ap) <= 0; check its "
-                                 "signs, or use MINRES or GMRES"},
-    [PCGRR_INDEFINITE_PRECONDITIONER] =
-        {"indefinite_preconditioner",
-         "the preconditioner is not positive definite: (r, M^-1 r) <= 0; give ILU a diagonal shift "
-         "such as 0.1, or use Jacobi"},
-    [PCGRR_NOT_FINITE] = {"not_finite",
-                          "the operator or the preconditioner gave NaN or Inf, or x overflowed"},
-    [PCGRR_FAILED] = {"failed", ""}};
-
 const char *pcgrr_status_name(pcgrr_status status) {
-  return (unsigned)status <= PCGRR_FAILED ? STATUSES[status].name : "unknown";
+  static const char *const NAMES[] = {
+      "running",    "converged", "stagnated",         "max_iterations",
+      "stopped",    "singular",  "indefinite_matrix", "indefinite_preconditioner",
+      "not_finite", "failed"};
+  return (unsigned)status <= PCGRR_FAILED ? NAMES[status] : "unknown";
 }
 
 const char *pcgrr_test_name(pcgrr_test test) {
@@ -65,31 +44,6 @@ void pcgrr_result_init(pcgrr_result *result, pcgrr_status status, const char *me
                         .null_space_share = NAN};
   pcgrr_fail(blank.message, PCGRR_OK, "%s", message ? message : "");
   *result = blank;
-}
-
-void pcgrr_report_status(pcgrr_result *result, pcgrr_status status, const char *cause) {
-  result->status = status;
-  pcgrr_fail(result->message, PCGRR_OK, "%s", cause ? cause : STATUSES[status].cause);
-}
-
-void pcgrr_refer_to(pcgrr_column *column, double reference) {
-  pcgrr_result *result = column->result;
-  const double factor = column->reference / reference;
-  result->relative_residual *= factor;
-  result->recursive_residual *= factor;
-  result->estimated_gap *= factor;
-  result->true_gap *= factor;
-  result->reference_norm = ldexp(reference, -column->b_shift);
-  column->reference = reference;
-}
-
-double pcgrr_relative(const pcgrr_column *column, double norm) {
-  return norm == 0 ? 0 : norm / column->reference;
-}
-
-void pcgrr_report_true_residual(const pcgrr_column *column, double norm) {
-  column->result->residual_norm = ldexp(norm, -column->b_shift);
-  column->result->relative_residual = pcgrr_relative(column, norm);
 }
 
 /* An unknown figure is worse than any. */

@@ -1,12 +1,8 @@
 /* The solver object: it checks the arguments once, and keeps the work space. */
 #include <stdlib.h>
-#include <string.h>
 
 #include "driver/agreement.h"
-#include "driver/iterates.h"
-#include "driver/stages.h"
-#include "driver/trust.h"
-#include "environment.h"
+#include "driver/results.h"
 #include "serial/matrix.h"
 #include "support.h"
 
@@ -14,11 +10,9 @@ struct pcgrr_solver {
   pcgrr_backend backend;
   pcgrr_environment environment;
   pcgrr_solve solve;
-  pcgrr_wrappers wrappers;
+  pcgrr_stages stages;
   int capacity; /* in right-hand sides, of the solve's arrays */
-  pcgrr_result *results;
-  int *selections;
-  bool in_solve, has_results, forgets;
+  bool in_solve, has_results;
 };
 
 static const pcgrr_error BAD = PCGRR_ERROR_ARGUMENT;
@@ -48,39 +42,29 @@ pcgrr_error pcgrr_solver_create(const pcgrr_backend *backend, pcgrr_solver **sol
   if (copy.ranks == 0) copy.ranks = 1;
   if (copy.rank < 0 || copy.rank >= copy.ranks)
     return pcgrr_fail(message, BAD, "backend.rank is %d, of %d ranks", copy.rank, copy.ranks);
-  if (pcgrr_check_simd(message)) return BAD;
   pcgrr_solver *made = *solver = calloc(1, sizeof *made);
   if (!made) return pcgrr_fail(message, PCGRR_ERROR_MEMORY, "out of memory for the solver");
   made->backend = copy;
   made->solve.comm.backend = &made->backend;
-  made->solve.operators =
-      (pcgrr_operators){.space = &made->solve.space, .environment = &made->environment};
+  made->stages.matrix.name = "the operator";
+  made->stages.preconditioner.name = "the preconditioner";
+  made->stages.matrix.environment = made->stages.preconditioner.environment = &made->environment;
   pcgrr_space_init(&made->solve.space, &made->solve.comm);
   return PCGRR_OK;
 }
 
 static void release_records(pcgrr_solver *solver) {
-  pcgrr_solve *solve = &solver->solve;
-  for (int c = 0; c < solver->capacity; ++c) {
-    free(solve->columns[c].lanczos.steps);
-    free(solve->columns[c].error.steps);
-  }
-  free(solve->columns);
-  free(solve->krylov.columns);
-  free(solve->operators.products);
-  free(solve->operators.from);
-  free(solve->operators.to);
-  free(solve->operators.updates);
-  free(solver->results);
-  free(solver->selections);
+  free(solver->solve.records);
+  free(solver->solve.results);
+  free(solver->solve.products);
+  free(solver->stages.task.columns.columns);
   solver->capacity = 0;
 }
 
 void pcgrr_solver_destroy(pcgrr_solver *solver) {
   if (!solver) return;
   pcgrr_space_release(&solver->solve.space);
-  pcgrr_history_free(&solver->wrappers.history);
-  pcgrr_null_space_free(&solver->wrappers.null_space);
+  pcgrr_free_stages(&solver->stages, &solver->solve);
   release_records(solver);
   free(solver);
 }
@@ -91,14 +75,10 @@ static void reserve_records(pcgrr_solver *solver) {
   const size_t count = (size_t)space->column_count;
   if (space->column_count <= solver->capacity) return;
   release_records(solver);
-  solve->columns = pcgrr_space_allocate(space, count, sizeof(pcgrr_column));
-  solve->krylov.columns = pcgrr_space_allocate(space, count, sizeof(pcgrr_scalars *));
-  solve->operators.products = pcgrr_space_allocate(space, count, sizeof(int64_t));
-  solve->operators.from = pcgrr_space_allocate(space, count, sizeof(double *));
-  solve->operators.to = pcgrr_space_allocate(space, count, sizeof(double *));
-  solve->operators.updates = pcgrr_space_allocate(space, count, sizeof(pcgrr_update));
-  solver->results = pcgrr_space_allocate(space, count, sizeof(pcgrr_result));
-  solver->selections = pcgrr_space_allocate(space, 3 * count, sizeof(int));
+  solve->records = pcgrr_space_allocate(space, count, sizeof(pcgrr_record));
+  solve->results = pcgrr_space_allocate(space, count, sizeof(pcgrr_result));
+  solve->products = pcgrr_space_allocate(space, count, sizeof(int64_t));
+  solver->stages.task.columns.columns = pcgrr_space_allocate(space, count, sizeof(int));
   if (!solve->comm.error) solver->capacity = space->column_count;
 }
 
@@ -111,18 +91,17 @@ static pcgrr_error read_operator(pcgrr_operator *copy, const pcgrr_operator *giv
   return copy->apply ? PCGRR_OK : pcgrr_fail(message, BAD, "%s.apply is NULL", name);
 }
 
-static pcgrr_error read_arguments(pcgrr_solve *solve, const pcgrr_operator *matrix,
+static pcgrr_error read_arguments(pcgrr_solver *solver, const pcgrr_operator *matrix,
                                   const pcgrr_operator *preconditioner, const void *b,
                                   const void *x, const pcgrr_options *options) {
-  char *message = solve->comm.message;
-  pcgrr_operators *operators = &solve->operators;
-  solve->options = pcgrr_default_options();
-  operators->matrix = operators->preconditioner = (pcgrr_map){0};
-  operators->wrapper = (pcgrr_wrapper){0};
-  if (pcgrr_options_check(options, &solve->options, message) ||
-      read_operator(&operators->matrix.given, matrix, "matrix", message) ||
+  char *message = solver->solve.comm.message;
+  pcgrr_stages *stages = &solver->stages;
+  solver->solve.options = pcgrr_default_options();
+  stages->matrix.given = stages->preconditioner.given = (pcgrr_operator){0};
+  if (pcgrr_check_simd(message) || pcgrr_options_check(options, &solver->solve.options, message) ||
+      read_operator(&stages->matrix.given, matrix, "matrix", message) ||
       (preconditioner &&
-       read_operator(&operators->preconditioner.given, preconditioner, "preconditioner", message)))
+       read_operator(&stages->preconditioner.given, preconditioner, "preconditioner", message)))
     return BAD;
   if (!b) return pcgrr_fail(message, BAD, "b is NULL");
   if (!x) return pcgrr_fail(message, BAD, "x is NULL");
@@ -136,14 +115,14 @@ static pcgrr_error check_rows(const pcgrr_operator *op, const char *name, int64_
                     (long long)*op->local_rows);
 }
 
-static pcgrr_error check_shapes(pcgrr_solve *solve) {
-  const pcgrr_space *space = &solve->space;
-  const pcgrr_operator *matrix = &solve->operators.matrix.given;
-  char *message = solve->comm.message;
+static pcgrr_error check_shapes(pcgrr_solver *solver) {
+  const pcgrr_space *space = &solver->solve.space;
+  const pcgrr_operator *matrix = &solver->stages.matrix.given;
+  char *message = solver->solve.comm.message;
   pcgrr_error error = check_rows(matrix, "matrix", space->rows, message);
   if (!error)
     error =
-        check_rows(&solve->operators.preconditioner.given, "preconditioner", space->rows, message);
+        check_rows(&solver->stages.preconditioner.given, "preconditioner", space->rows, message);
   if (!matrix->insight || !matrix->insight->check_rhs || space->tier != TIER_HOST) return error;
   for (int c = 0; c < space->column_count && !error; ++c)
     error =
@@ -154,47 +133,31 @@ static pcgrr_error check_shapes(pcgrr_solve *solve) {
 static void reserve(pcgrr_solver *solver, const void *b, void *x) {
   pcgrr_solve *solve = &solver->solve;
   pcgrr_space_fit(&solve->space, b, x);
-  if (!solve->comm.error) solve->comm.error = check_shapes(solve);
+  if (!solve->comm.error) solve->comm.error = check_shapes(solver);
   if (!solve->comm.error) reserve_records(solver);
-  if (solve->comm.error) return;
-  pcgrr_reserve_shortcuts(solve);
-  pcgrr_polynomial_reserve(solve);
-  pcgrr_null_space_reserve(&solver->wrappers.null_space, solve);
-  solver->forgets |= pcgrr_history_reserve(&solver->wrappers.history, solve);
+  if (!solve->comm.error) pcgrr_reserve_stages(&solver->stages, solve);
 }
 
 static void open_columns(pcgrr_solver *solver) {
   pcgrr_solve *solve = &solver->solve;
-  const int count = solve->space.column_count;
-  solve->group = (pcgrr_selection){count, solver->selections};
-  solve->live = (pcgrr_selection){0, solve->group.columns + count};
-  solve->chosen = (pcgrr_selection){0, solve->live.columns + count};
   solve->is_confirmed = false;
+  solver->stages.task.columns.count = solve->space.column_count;
   FOR_COLUMNS (c, &solve->space) {
-    pcgrr_column *column = &solve->columns[c];
-    *column = (pcgrr_column){
-        .lanczos = {.steps = column->lanczos.steps, .capacity = column->lanczos.capacity},
-        .error = {.steps = column->error.steps, .capacity = column->error.capacity},
-        .result = &solver->results[c]};
-    pcgrr_result_init(column->result, PCGRR_RUNNING, NULL);
-    solve->krylov.columns[c] = &column->scalars;
-    solve->operators.products[c] = 0;
-    solve->group.columns[c] = c;
+    pcgrr_record_init(&solve->records[c]);
+    pcgrr_result_init(&solve->results[c], PCGRR_RUNNING, NULL);
+    solve->products[c] = 0;
+    solver->stages.task.columns.columns[c] = c;
   }
 }
 
-static void run(pcgrr_solver *solver) {
-  pcgrr_wrappers *wrappers = &solver->wrappers;
-  if (!pcgrr_agree(&solver->solve, wrappers->null_space.count, &solver->forgets)) return;
-  if (solver->forgets) {
-    wrappers->history.count = 0;
-    wrappers->polynomial.top = 0;
-  }
+static void run(pcgrr_solver *solver, const double votes[PCGRR_VOTES]) {
+  pcgrr_agreement agreed;
+  if (!pcgrr_agree(&solver->stages, &solver->solve, votes, &agreed)) return;
   open_columns(solver);
-  pcgrr_run_stages(&solver->solve, wrappers);
+  pcgrr_run_stages(&solver->stages, &solver->solve, &agreed);
   /* A vector operation that failed may have left anything in the work space. */
-  solver->forgets = solver->solve.comm.error == PCGRR_ERROR_BACKEND ||
-                    solver->solve.comm.error == PCGRR_ERROR_MEMORY;
+  solver->stages.forgets |= solver->solve.comm.error == PCGRR_ERROR_BACKEND ||
+                            solver->solve.comm.error == PCGRR_ERROR_MEMORY;
   solver->has_results = true;
 }
 
@@ -210,19 +173,18 @@ pcgrr_error pcgrr_solver_solve(pcgrr_solver *solver, const pcgrr_operator *matri
   pcgrr_environment_hold(&solver->environment);
   solver->in_solve = true;
   solver->has_results = false;
-  *comm = (pcgrr_communicator){.backend = &solver->backend, .idleness = comm->idleness};
-  memset(solver->solve.votes, 0, sizeof solver->solve.votes);
+  *comm = (pcgrr_communicator){
+      .backend = &solver->backend, .idleness = comm->idleness, .started = pcgrr_nanoseconds()};
+  double votes[PCGRR_VOTES] = {0};
   if (solver->backend.propose)
-    pcgrr_note_vote(comm, solver->backend.propose(solver->backend.context, solver->solve.votes));
-  solver->solve.operators.matrix = solver->solve.operators.preconditioner = (pcgrr_map){0};
-  if (!comm->error)
-    comm->error = read_arguments(&solver->solve, matrix, preconditioner, b, x, options);
+    pcgrr_note_vote(comm, solver->backend.propose(solver->backend.context, votes));
+  if (!comm->error) comm->error = read_arguments(solver, matrix, preconditioner, b, x, options);
   if (!comm->error) reserve(solver, b, x);
-  run(solver);
+  run(solver, votes);
   if (!solver->has_results) {
     pcgrr_result_init(result, PCGRR_FAILED, comm->message);
   } else if (result) {
-    pcgrr_summarize(solver->results, solver->solve.space.column_count, result);
+    pcgrr_summarize(solver->solve.results, solver->solve.space.column_count, result);
   }
   solver->in_solve = false;
   pcgrr_environment_restore(&solver->environment);
@@ -234,35 +196,28 @@ pcgrr_error pcgrr_solver_set_null_space(pcgrr_solver *solver, int count,
   if (!solver || solver->in_solve || count < 0 || (count > 0 && !vectors)) return BAD;
   for (int k = 0; k < count; ++k)
     if (!vectors[k]) return BAD;
-  solver->wrappers.null_space.given_count = count;
-  solver->wrappers.null_space.given = vectors;
+  solver->stages.null_space.basis.given_count = count;
+  solver->stages.null_space.basis.given = vectors;
   return PCGRR_OK;
 }
 
 void pcgrr_solver_forget(pcgrr_solver *solver) {
-  if (solver) solver->forgets = true;
+  if (solver) solver->stages.forgets = true;
 }
 
 const pcgrr_result *pcgrr_solver_column(const pcgrr_solver *solver, int column) {
   const bool exists =
       solver && solver->has_results && column >= 0 && column < solver->solve.space.column_count;
-  return exists ? &solver->results[column] : NULL;
+  return exists ? &solver->solve.results[column] : NULL;
 }
 
 static pcgrr_error export_all(pcgrr_solve *solve, void *out, bool residual) {
   pcgrr_space *space = &solve->space;
   if (!out) return PCGRR_OK;
-  if (!pcgrr_space_borrow(space, EXPORTED, out, false))
+  if (!pcgrr_space_attach(space, EXPORTED, out, false))
     return solve->comm.error ? solve->comm.error : BAD;
   FOR_COLUMNS (c, space) {
-    if (residual) {
-      pcgrr_shift(space, c, EXPORTED, -solve->columns[c].b_shift, R);
-    } else if (solve->columns[c].phase == PHASE_ITERATING ||
-               solve->columns[c].phase == PHASE_RETRYING) {
-      pcgrr_export_iterate(solve, c, ITERATE_CURRENT, EXPORTED);
-    } else {
-      pcgrr_copy(space, c, EXPORTED, CALLER_X);
-    }
+    pcgrr_cg_export(solve, c, residual, EXPORTED);
   }
   pcgrr_run_pass(space);
   return solve->comm.error;

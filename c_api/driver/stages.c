@@ -2,98 +2,156 @@
 
 #include <math.h>
 
-#include "driver/loop.h"
-#include "driver/moves.h"
-#include "driver/start.h"
-#include "driver/trust.h"
+#include "support.h"
+#include "wrappers/symmetry.h"
 
 /* Columns iterate together while their work space fits a core's cache. On many ranks, sharing the
    reductions gains more than that. */
 enum { CACHE_BYTES = 512 << 10, BYTES_OF_A_ROW = 12 * sizeof(double), MANY_RANKS = 16 };
+/* The projection of x adds rounding, which may take its residual above the tolerance again. */
+enum { MOST_RESUMPTIONS = 3 };
 
-/* The caller's own operators mostly gain from having all columns at once. */
-static bool runs_own_kernels(const pcgrr_operators *operators) {
-  return operators->matrix.shortcut && pcgrr_selects_columns(&operators->matrix) &&
-         (operators->inner != PCGRR_FOLD_NOTHING ||
-          (operators->preconditioner.shortcut &&
-           pcgrr_selects_columns(&operators->preconditioner)));
+void pcgrr_reserve_stages(pcgrr_stages *stages, pcgrr_solve *solve) {
+  pcgrr_space *space = &solve->space;
+  pcgrr_op *matrix = &stages->matrix.op;
+  stages->matrix.products = solve->products;
+  stages->matrix.preconditioner = &stages->preconditioner;
+  pcgrr_callers_op_reserve(&stages->matrix, space);
+  pcgrr_callers_op_reserve(&stages->preconditioner, space);
+  pcgrr_diagonal_op_reserve(&stages->diagonal, &stages->preconditioner.op,
+                            &stages->preconditioner.given);
+  stages->task.matrix = matrix;
+  stages->task.b = CALLER_B;
+  stages->task.preconditioner =
+      pcgrr_polynomial_reserve(&stages->polynomial, solve, matrix, &stages->diagonal.op);
+  pcgrr_cg_reserve(solve, stages->task.preconditioner);
+  pcgrr_null_space_reserve(&stages->null_space, solve, matrix);
+  stages->forgets |= pcgrr_history_reserve(&stages->history, solve);
 }
 
-static int group_size(const pcgrr_solve *solve) {
+void pcgrr_free_stages(pcgrr_stages *stages, pcgrr_solve *solve) {
+  pcgrr_callers_op_free(&stages->matrix);
+  pcgrr_callers_op_free(&stages->preconditioner);
+  pcgrr_null_basis_free(&stages->null_space.basis);
+  pcgrr_history_free(&stages->history);
+  pcgrr_cg_free(solve);
+}
+
+static bool runs_own_kernels(const pcgrr_callers_op *op) {
+  return op->shortcut && op->given.apply_columns;
+}
+
+/* The caller's own operators mostly gain from having all columns at once. */
+static int group_size(const pcgrr_stages *stages, const pcgrr_solve *solve, bool is_monitored) {
   const int64_t asked = solve->options.columns_at_once;
   const int all = solve->space.column_count, ranks = solve->comm.backend->ranks;
   if (solve->options.confirm) return all;
   if (asked > 0) return asked < all ? (int)asked : all;
-  if ((solve->is_monitored && asked == 0) || ranks > MANY_RANKS ||
-      !runs_own_kernels(&solve->operators))
-    return all;
+  const bool gains_from_cache =
+      runs_own_kernels(&stages->matrix) && (stages->diagonal.op.folding != PCGRR_FOLD_NOTHING ||
+                                            runs_own_kernels(&stages->preconditioner));
+  if ((is_monitored && asked == 0) || ranks > MANY_RANKS || !gains_from_cache) return all;
   return (int)fmax(1, fmin(all, CACHE_BYTES / (BYTES_OF_A_ROW * fmax(1, solve->rows / ranks))));
 }
 
-static void iterate(pcgrr_solve *solve, pcgrr_wrappers *wrappers) {
-  if (solve->options.polynomial_degree > 1) {
-    pcgrr_polynomial_iterate(&wrappers->polynomial, solve);
-  } else if (pcgrr_start(solve) && pcgrr_loop_begin(solve)) {
-    pcgrr_loop_finish(solve);
+static bool has_fallen_short(const pcgrr_record *record) {
+  const pcgrr_findings *found = &record->findings;
+  return found->ending == OUTCOME_RESIDUAL_MET && found->residual > found->goal.limit &&
+         found->inconsistent < found->goal.limit;
+}
+
+static void iterate(pcgrr_stages *stages, pcgrr_solve *solve, pcgrr_task task) {
+  int resumptions = 0;
+  do {
+    pcgrr_solve_with_polynomial(&stages->polynomial, solve, task);
+    pcgrr_null_space_finish(&stages->null_space, solve, task.columns);
+    task.has_guess = true;
+  } while (resumptions++ < MOST_RESUMPTIONS && pcgrr_reopen(solve, task.columns, has_fallen_short));
+}
+
+static bool may_be_singular(const pcgrr_record *record) {
+  return pcgrr_has_broken_down(record) && record->findings.ending != OUTCOME_NOT_FINITE;
+}
+
+static bool any_may_be_singular(const pcgrr_solve *solve, pcgrr_selection columns) {
+  FOR_SELECTED (c, columns) {
+    if (may_be_singular(&solve->records[c])) return true;
   }
-  while (pcgrr_null_space_finish(&wrappers->null_space, solve)) pcgrr_loop_finish(solve);
-  if (solve->comm.error == PCGRR_ERROR_OPERATOR) pcgrr_keep_progress(solve);
+  return false;
+}
+
+static pcgrr_task task_on(const pcgrr_stages *stages, pcgrr_selection group,
+                          const pcgrr_watcher *watcher) {
+  pcgrr_task task = stages->task;
+  task.columns = group;
+  task.watchers = watcher;
+  return task;
+}
+
+static void solve_group(pcgrr_stages *stages, pcgrr_solve *solve, pcgrr_selection group) {
+  pcgrr_symmetry_watch symmetry;
+  pcgrr_symmetry_watch_init(&symmetry, &stages->matrix.op, &stages->diagonal.op);
+  pcgrr_task task = task_on(stages, group, &symmetry.watcher);
+  iterate(stages, solve, task);
+  if (solve->comm.halted || pcgrr_blame_asymmetry(&symmetry, solve, &task) ||
+      !any_may_be_singular(solve, group))
+    return;
+  solve->space.active = stages->task.columns;
+  if (!pcgrr_null_space_infer(&stages->null_space, solve, &stages->task) ||
+      !pcgrr_reopen(solve, group, may_be_singular))
+    return;
+  task = task_on(stages, group, &symmetry.watcher);
+  task.has_guess = true;
+  iterate(stages, solve, task);
 }
 
 /* A column that met its tolerance waited for the caller's word, which may never have come. */
-static void confirm_at_last(pcgrr_solve *solve) {
+static void give_verdicts(pcgrr_solve *solve, pcgrr_selection all) {
   if (!solve->is_confirmed) solve->confirmed_at = -1;
-  if (pcgrr_is_confirmed(solve)) return;
-  FOR_SELECTED (c, solve->group) {
-    pcgrr_result *result = solve->columns[c].result;
-    if (result->status != PCGRR_CONVERGED) continue;
-    result->converged_by = PCGRR_TEST_NONE;
-    pcgrr_report_status(result, PCGRR_STAGNATED,
-                        "the tolerance is met, but the caller's own test has not passed");
+  const bool is_confirmed =
+      solve->confirmed_at >= 0 || pcgrr_is_confirmed(solve, pcgrr_iterations_of(solve, all));
+  FOR_SELECTED (c, all) {
+    solve->records[c].findings.is_confirmed = is_confirmed;
+    pcgrr_publish(solve, c);
   }
 }
 
-static void complete_results(pcgrr_solve *solve, int64_t started) {
-  const pcgrr_operators *operators = &solve->operators;
-  const double seconds = 1e-9 * (double)(pcgrr_nanoseconds() - started);
+static void complete_results(const pcgrr_stages *stages, pcgrr_solve *solve) {
+  const double seconds = 1e-9 * (double)(pcgrr_nanoseconds() - solve->comm.started);
   FOR_COLUMNS (c, &solve->space) {
-    const pcgrr_column *column = &solve->columns[c];
-    pcgrr_result *result = column->result;
-    if (solve->options.estimate_condition)
-      result->condition_estimate = pcgrr_lanczos_condition(&column->lanczos);
-    result->products = operators->products[c];
+    pcgrr_result *result = &solve->results[c];
     result->wait_seconds = 1e-9 * (double)solve->comm.waited;
-    result->matrix_path = pcgrr_path_of(operators, &operators->matrix);
-    result->preconditioner_path = pcgrr_path_of(operators, &operators->preconditioner);
+    result->matrix_path = pcgrr_callers_op_path(&stages->matrix);
+    result->preconditioner_path = stages->diagonal.op.folding == PCGRR_FOLD_DIAGONAL
+                                      ? PCGRR_PATH_DIAGONAL
+                                      : pcgrr_callers_op_path(&stages->preconditioner);
     if (solve->comm.backend->ranks > 1)
       result->suggested_degree =
           pcgrr_suggest_degree(solve->options.polynomial_degree, result, seconds);
-    if (solve->comm.error) pcgrr_report_status(result, PCGRR_FAILED, solve->comm.message);
+    if (!solve->comm.error) continue;
+    result->status = PCGRR_FAILED;
+    result->converged_by = PCGRR_TEST_NONE;
+    pcgrr_fail(result->message, PCGRR_OK, "%s", solve->comm.message);
   }
 }
 
-void pcgrr_run_stages(pcgrr_solve *solve, pcgrr_wrappers *wrappers) {
-  const int64_t started = pcgrr_nanoseconds();
-  const pcgrr_selection all = solve->group;
-  const int size = group_size(solve);
-  solve->space.active = all;
-  solve->space.active.count = size;
-  solve->krylov.steps = 0;
-  pcgrr_copy_shortcuts(solve, 0);
-  solve->space.active = all;
-  pcgrr_probe_diagonal(solve);
-  pcgrr_null_space_project(&wrappers->null_space, solve);
-  pcgrr_history_guess(&wrappers->history, solve);
+void pcgrr_run_stages(pcgrr_stages *stages, pcgrr_solve *solve, const pcgrr_agreement *agreed) {
+  pcgrr_space *space = &solve->space;
+  const pcgrr_selection all = space->active = stages->task.columns;
+  const int size = group_size(stages, solve, agreed->is_monitored);
+  pcgrr_diagonal_op_begin(&stages->diagonal);
+  pcgrr_null_space_begin(&stages->null_space, solve, &stages->task, agreed->of_null_space);
+  pcgrr_history_guess(&stages->history, solve, &stages->task);
   for (int first = 0; first < all.count && !solve->comm.halted; first += size) {
-    solve->group =
-        (pcgrr_selection){all.count - first < size ? all.count - first : size, all.columns + first};
-    iterate(solve, wrappers);
+    const int count = all.count - first < size ? all.count - first : size;
+    solve_group(stages, solve, (pcgrr_selection){count, all.columns + first});
   }
-  solve->space.active = solve->group = all;
-  confirm_at_last(solve);
-  pcgrr_history_record(&wrappers->history, solve);
-  pcgrr_run_pass(&solve->space);
+  space->active = all;
+  give_verdicts(solve, all);
+  pcgrr_history_record(&stages->history, solve);
+  pcgrr_null_space_end(&stages->null_space, space);
+  pcgrr_run_pass(space);
   double flags[FLAGS];
-  if (solve->comm.may_fail_unseen) pcgrr_reduce(&solve->space, flags, 0);
-  complete_results(solve, started);
+  if (solve->comm.may_fail_unseen) pcgrr_reduce(space, flags, 0);
+  complete_results(stages, solve);
 }

@@ -2,7 +2,8 @@
 #include "methods/methods.h"
 
 void pcgrr_compute_u_w(pcgrr_krylov *krylov) {
-  pcgrr_precondition_and_multiply(krylov->operators, W, U, R); /* u = M^-1 r, w = A u */
+  pcgrr_precondition(krylov, U, R); /* u = M^-1 r */
+  pcgrr_multiply(krylov, W, U);     /* w = A u */
 }
 
 void pcgrr_measure_gamma_delta(pcgrr_krylov *krylov, int c) {

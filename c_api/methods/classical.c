@@ -3,7 +3,7 @@
 
 #include "methods/methods.h"
 
-static void initialize(pcgrr_krylov *krylov) { pcgrr_precondition(krylov->operators, U, R); }
+static void initialize(pcgrr_krylov *krylov) { pcgrr_precondition(krylov, U, R); }
 
 static void measure(pcgrr_krylov *krylov, int c) {
   pcgrr_sum_dot(krylov, c, PCGRR_DOT_RU, R, U);
@@ -22,7 +22,7 @@ static void try_direction(pcgrr_krylov *krylov) {
     if (!column->has_p) pcgrr_combine(space, c, P, 1, U, column->beta); /* p = u + beta p */
     column->has_p = true;
   }
-  pcgrr_multiply(krylov->operators, S, P); /* s = A p */
+  pcgrr_multiply(krylov, S, P); /* s = A p */
   pcgrr_clear_probes(space);
   FOR_ACTIVE (c, space) {
     pcgrr_dot_into(space, c, &pcgrr_probes(space, c)[CURVATURE], S, P);

@@ -4,6 +4,38 @@
 
 #include "methods/methods.h"
 
+void pcgrr_precondition(pcgrr_krylov *krylov, pcgrr_vector y, pcgrr_vector x) {
+  if (y != x && !pcgrr_is_folded(krylov->space, y)) pcgrr_apply(krylov->preconditioner, y, x);
+}
+
+void pcgrr_multiply(pcgrr_krylov *krylov, pcgrr_vector y, pcgrr_vector x) {
+  pcgrr_space *space = krylov->space;
+  if (space->folding != PCGRR_FOLD_DIAGONAL || !pcgrr_is_folded(space, x)) {
+    pcgrr_apply(krylov->matrix, y, x);
+    return;
+  }
+  const pcgrr_vector written_out = pcgrr_borrow(space);
+  FOR_ACTIVE (c, space) {
+    pcgrr_copy(space, c, written_out, x);
+  }
+  pcgrr_apply(krylov->matrix, y, written_out);
+  pcgrr_return(space, written_out);
+}
+
+/* With no preconditioner, m is w itself. */
+void pcgrr_borrow_m_v(pcgrr_krylov *krylov) {
+  if (krylov->v != NO_VECTOR) return;
+  krylov->v = pcgrr_borrow(krylov->space);
+  krylov->m = krylov->space->folding == PCGRR_FOLD_IDENTITY ? W : pcgrr_borrow(krylov->space);
+}
+
+void pcgrr_krylov_return_m_v(pcgrr_krylov *krylov) {
+  pcgrr_return(krylov->space, krylov->v);
+  if (krylov->m != W) pcgrr_return(krylov->space, krylov->m);
+  krylov->m = krylov->v = NO_VECTOR;
+  krylov->has_m = krylov->has_v = false;
+}
+
 static void clear_direction(pcgrr_space *space, int c) {
   pcgrr_clear(space, c, P);
   pcgrr_clear(space, c, S);
@@ -12,10 +44,10 @@ static void clear_direction(pcgrr_space *space, int c) {
 }
 
 void pcgrr_krylov_start(pcgrr_krylov *krylov, int c, pcgrr_published published, double target,
-                        int b_shift) {
+                        int b_exponent) {
   pcgrr_space *space = krylov->space;
   pcgrr_scalars *column = krylov->columns[c];
-  *column = (pcgrr_scalars){.target = target, .b_shift = b_shift, .published = published};
+  *column = (pcgrr_scalars){.target = target, .b_exponent = b_exponent, .published = published};
   pcgrr_calibrated_init(&column->calibrated);
   if (krylov->method->grouped) {
     pcgrr_clear(space, c, D);
@@ -27,19 +59,19 @@ void pcgrr_krylov_start(pcgrr_krylov *krylov, int c, pcgrr_published published, 
   clear_direction(space, c);
 }
 
-void pcgrr_krylov_restart(pcgrr_krylov *krylov, int c) {
+void pcgrr_krylov_restart(pcgrr_krylov *krylov, int c, pcgrr_vector residual) {
   pcgrr_space *space = krylov->space;
   pcgrr_scalars *column = krylov->columns[c];
   /* Classical CG may be finishing for the default, whose floor needs small steps in a small d. */
   if (krylov->method->grouped || krylov->method->exact_curvature) {
     pcgrr_combine(space, c, X_BASE, 1, D, 1);
     pcgrr_clear(space, c, D);
-    pcgrr_copy(space, c, R_BASE, V);
+    pcgrr_copy(space, c, R_BASE, residual);
   } else {
     pcgrr_combine(space, c, D, 1, X_BASE, 1);
     pcgrr_clear(space, c, X_BASE);
   }
-  pcgrr_copy(space, c, R, V);
+  pcgrr_copy(space, c, R, residual);
   clear_direction(space, c);
   column->age = 0;
   column->replace = column->has_p = false;
@@ -48,24 +80,18 @@ void pcgrr_krylov_restart(pcgrr_krylov *krylov, int c) {
   ++column->replacements;
 }
 
-/* r is replaced first, so that classical CG inherits no gap. A few first steps are cheaper to take
-   again than to mend. */
+/* r is replaced first, so that classical CG inherits no gap. */
 void pcgrr_krylov_hand_over(pcgrr_krylov *krylov) {
-  enum { FEW_STEPS = 6 };
   pcgrr_space *space = krylov->space;
-  pcgrr_krylov_lend_scratch(krylov);
-  pcgrr_multiply(krylov->operators, V, D);
+  pcgrr_krylov_return_m_v(krylov);
+  pcgrr_multiply(krylov, R, D);
   FOR_ACTIVE (c, space) {
     pcgrr_scalars *column = krylov->columns[c];
-    const bool starts_anew = column->replacements == 0 && column->age <= FEW_STEPS;
-    column->has_gone_back = starts_anew;
-    if (!starts_anew) {
-      pcgrr_combine(space, c, R_BASE, -1, V, 1);
-      pcgrr_combine(space, c, X_BASE, 1, D, 1);
-    }
+    pcgrr_combine(space, c, R_BASE, -1, R, 1);
+    pcgrr_combine(space, c, X_BASE, 1, D, 1);
     pcgrr_clear(space, c, D);
     pcgrr_copy(space, c, R, R_BASE);
-    if (starts_anew || column->conjugacy == CONJUGACY_LOST) {
+    if (column->conjugacy == CONJUGACY_LOST) {
       clear_direction(space, c);
       column->age = 0;
     }
@@ -107,7 +133,7 @@ static bool reduce(pcgrr_krylov *krylov) {
 bool pcgrr_krylov_rebuild(pcgrr_krylov *krylov) {
   clear_sums(krylov);
   krylov->nears_end = false;
-  pcgrr_krylov_lend_scratch(krylov);
+  pcgrr_krylov_return_m_v(krylov);
   krylov->method->initialize(krylov);
   FOR_ACTIVE (c, krylov->space) {
     krylov->method->measure(krylov, c);

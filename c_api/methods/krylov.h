@@ -1,10 +1,9 @@
-/* What a method works on, and what it offers the driver. */
+/* What a method works on, and what it offers the loop. */
 #ifndef PCGRR_KRYLOV_H
 #define PCGRR_KRYLOV_H
 
 #include "gap/gap.h"
-#include "passes/operators.h"
-#include "passes/pass.h"
+#include "operators/operator.h"
 
 /* A column's places in the iteration's reduction, after those of pcgrr_dot. */
 enum {
@@ -35,7 +34,8 @@ _Static_assert((int)SUMS <= (int)COLUMN_SUMS, "the reduction's message has room 
 typedef enum pcgrr_conjugacy {
   CONJUGACY_SOUND,
   CONJUGACY_FADING, /* it still serves, but pipelining is about to cost iterations */
-  CONJUGACY_LOST
+  CONJUGACY_LOST,
+  CONJUGACY_SPOILT /* from the start, so that even the iterate is of no use */
 } pcgrr_conjugacy;
 
 /* The scalars of one right-hand side. */
@@ -48,12 +48,11 @@ typedef struct pcgrr_scalars {
   double descent, curvature; /* (r, p) and (p, Ap) for the next p */
   double estimated_gap;      /* by the method's own model */
   double target;             /* the |b - Ax| that is asked for */
-  int b_shift;               /* r is 2^b_shift times the caller's */
+  int b_exponent;            /* r is 2^b_exponent times the caller's */
   int64_t age, replacements; /* steps since the last restart */
   bool replace;              /* the step ends with a replacement */
   bool has_p;                /* classical CG has formed the next direction */
   bool is_inherited;         /* that direction builds on one of the pipelined method */
-  bool has_gone_back;        /* to the guess, in the hand-over */
   bool expects_check;        /* after the step, which would spoil m and v */
   bool near_floor;           /* rounding dominates the scalars */
   pcgrr_conjugacy conjugacy;
@@ -66,16 +65,18 @@ typedef struct pcgrr_recurrences pcgrr_recurrences;
 typedef struct pcgrr_krylov {
   const pcgrr_recurrences *method;
   pcgrr_space *space;
-  pcgrr_operators *operators;
+  pcgrr_op *matrix, *preconditioner;
+  pcgrr_vector b;
   pcgrr_scalars **columns;
   int64_t steps;
-  bool has_m, has_v;   /* T and V hold this iterate's m and v */
+  pcgrr_vector m, v;   /* borrowed while the pipelined methods need them, or else NO_VECTOR */
+  bool has_m, has_v;   /* they are those of this iterate */
   bool lacks_q_z;      /* a replacement has left them to the next step */
   bool stores_are_due; /* the fused pass has given its dots only */
   bool nears_end;      /* the next step may be the last, so nothing is computed in advance */
 } pcgrr_krylov;
 
-/* A method is its recurrences. The driver owns the loop and every safeguard. */
+/* A method is its recurrences. loop/ has the iteration and every safeguard. */
 struct pcgrr_recurrences {
   bool grouped;         /* it has group updates, and foresees its last step */
   bool exact_curvature; /* `direction` forms p and A p themselves */
@@ -95,9 +96,9 @@ struct pcgrr_recurrences {
 
 /* Sets up a column's scalars. `published` has the paper's constants. */
 void pcgrr_krylov_start(pcgrr_krylov *krylov, int c, pcgrr_published published, double target,
-                        int b_shift);
-/* Starts a column afresh, with r = V. pcgrr_krylov_rebuild() must follow. */
-void pcgrr_krylov_restart(pcgrr_krylov *krylov, int c);
+                        int b_exponent);
+/* Starts a column afresh, with this r. pcgrr_krylov_rebuild() must follow. */
+void pcgrr_krylov_restart(pcgrr_krylov *krylov, int c, pcgrr_vector residual);
 /* Has classical CG take over the active columns, from their present directions. The same must
    follow. */
 void pcgrr_krylov_hand_over(pcgrr_krylov *krylov);
@@ -112,9 +113,8 @@ void pcgrr_krylov_direction(pcgrr_krylov *krylov);
 /* The steps that the slowest column still needs at its mean rate so far; 0 at first. */
 int64_t pcgrr_krylov_steps_ahead(const pcgrr_krylov *krylov);
 
-/* The driver is about to use V and T for scratch. */
-static inline void pcgrr_krylov_lend_scratch(pcgrr_krylov *krylov) {
-  krylov->has_m = krylov->has_v = false;
-}
+/* Returns m and v to the space, so that other work can borrow them. They are computed again if the
+   iteration goes on. */
+void pcgrr_krylov_return_m_v(pcgrr_krylov *krylov);
 
 #endif

@@ -5,37 +5,38 @@
 #include "methods/methods.h"
 
 void pcgrr_pipelined_overlap(pcgrr_krylov *krylov) {
-  if (!krylov->has_m) {
-    pcgrr_precondition_and_multiply(krylov->operators, V, M, W); /* m = M^-1 w, v = A m */
-  } else if (!krylov->has_v) {
-    pcgrr_multiply(krylov->operators, V, M);
-  }
+  pcgrr_borrow_m_v(krylov);
+  if (!krylov->has_m) pcgrr_precondition(krylov, krylov->m, W);     /* m = M^-1 w */
+  if (!krylov->has_v) pcgrr_multiply(krylov, krylov->v, krylov->m); /* v = A m */
   krylov->has_m = krylov->has_v = true;
 }
 
-void pcgrr_pipelined_update(pcgrr_space *space, int c, double alpha, double beta, double carry) {
-  pcgrr_combine(space, c, Z, 1, V, carry);  /* z = v + beta z */
-  pcgrr_combine(space, c, Q, 1, M, carry);  /* q = m + beta q */
-  pcgrr_combine(space, c, S, 1, W, beta);   /* s = w + beta s */
-  pcgrr_combine(space, c, P, 1, U, beta);   /* p = u + beta p */
-  pcgrr_combine(space, c, D, alpha, P, 1);  /* x = x + alpha p */
-  pcgrr_combine(space, c, R, -alpha, S, 1); /* r = r - alpha s */
-  pcgrr_combine(space, c, U, -alpha, Q, 1); /* u = u - alpha q */
-  pcgrr_combine(space, c, W, -alpha, Z, 1); /* w = w - alpha z */
+void pcgrr_pipelined_update(pcgrr_krylov *krylov, int c, double alpha, double beta, double carry) {
+  pcgrr_space *space = krylov->space;
+  pcgrr_combine(space, c, Z, 1, krylov->v, carry); /* z = v + beta z */
+  pcgrr_combine(space, c, Q, 1, krylov->m, carry); /* q = m + beta q */
+  pcgrr_combine(space, c, S, 1, W, beta);          /* s = w + beta s */
+  pcgrr_combine(space, c, P, 1, U, beta);          /* p = u + beta p */
+  pcgrr_combine(space, c, D, alpha, P, 1);         /* x = x + alpha p */
+  pcgrr_combine(space, c, R, -alpha, S, 1);        /* r = r - alpha s */
+  pcgrr_combine(space, c, U, -alpha, Q, 1);        /* u = u - alpha q */
+  pcgrr_combine(space, c, W, -alpha, Z, 1);        /* w = w - alpha z */
 }
 
 static void replace(pcgrr_krylov *krylov) {
   pcgrr_space *space = krylov->space;
-  pcgrr_multiply(krylov->operators, V, D);
+  const pcgrr_vector image = pcgrr_borrow(space);
+  pcgrr_multiply(krylov, image, D);
   FOR_ACTIVE (c, space) {
     if (!krylov->columns[c]->replace) continue;
-    pcgrr_shift(space, c, R, krylov->columns[c]->b_shift, B);
-    pcgrr_combine(space, c, R, -1, V, 1); /* r = b - A x */
+    pcgrr_ldexp(space, c, R, krylov->columns[c]->b_exponent, krylov->b);
+    pcgrr_combine(space, c, R, -1, image, 1); /* r = b - A x */
   }
-  pcgrr_multiply(krylov->operators, S, P);     /* s = A p */
-  pcgrr_precondition(krylov->operators, Q, S); /* q = M^-1 s */
-  pcgrr_multiply(krylov->operators, Z, Q);     /* z = A q */
-  pcgrr_compute_u_w(krylov);                   /* u = M^-1 r, w = A u */
+  pcgrr_return(space, image);
+  pcgrr_multiply(krylov, S, P);     /* s = A p */
+  pcgrr_precondition(krylov, Q, S); /* q = M^-1 s */
+  pcgrr_multiply(krylov, Z, Q);     /* z = A q */
+  pcgrr_compute_u_w(krylov);        /* u = M^-1 r, w = A u */
 }
 
 static void advance(pcgrr_krylov *krylov) {
@@ -46,15 +47,15 @@ static void advance(pcgrr_krylov *krylov) {
     pcgrr_sum_square(krylov, c, NORM_X, D);
     pcgrr_sum_square(krylov, c, NORM_U, U);
     pcgrr_sum_square(krylov, c, NORM_W, W);
-    pcgrr_sum_square(krylov, c, NORM_M, M);
-    pcgrr_pipelined_update(krylov->space, c, column->alpha, column->beta, column->beta);
+    pcgrr_sum_square(krylov, c, NORM_M, krylov->m);
+    pcgrr_pipelined_update(krylov, c, column->alpha, column->beta, column->beta);
     pcgrr_sum_square(krylov, c, NORM_P, P);
     pcgrr_sum_square(krylov, c, NORM_S, S);
     pcgrr_sum_square(krylov, c, NORM_Q, Q);
     pcgrr_sum_square(krylov, c, NORM_Z, Z);
     any_replaces |= column->replace;
   }
-  krylov->has_m = krylov->has_v = false;
+  pcgrr_krylov_return_m_v(krylov);
   if (any_replaces) replace(krylov);
   FOR_ACTIVE (c, krylov->space) {
     pcgrr_measure_gamma_delta(krylov, c);
@@ -73,7 +74,7 @@ void pcgrr_update_published_gap(const pcgrr_krylov *krylov, pcgrr_scalars *colum
                              .q = sqrt(sum[NORM_Q]),
                              .z = sqrt(sum[NORM_Z]),
                              .m = sqrt(sum[NORM_M])};
-  /* With no pipelining, the rounding of x is all that tells the driver of the floor. */
+  /* With no pipelining, the rounding of x is all that tells the loop of the floor. */
   if (!krylov->method->overlap) column->calibrated.calibration = 0;
   if (column->replace) {
     model->fresh = true;

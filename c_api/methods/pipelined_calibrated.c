@@ -14,7 +14,11 @@ static const double LATE = 1e-7;
 static const double WIDEST_STEP = 300;
 
 /* A replacement may move r by this share. After more, r and the old direction no longer match. */
-static const double TOLERATED_JOLT = 0.01;
+static const double TOLERATED_CHANGE = 0.01;
+
+/* First steps whose gap is this share of r already have left more error in x than they removed. */
+static const double SPOILT = 1e-6;
+enum { FEW_STEPS = 6 };
 
 /* By the last step, in the preconditioner's norm; 0 if it made no replacement. */
 static double removed_gap(const pcgrr_scalars *column) {
@@ -31,7 +35,7 @@ static void measure(pcgrr_krylov *krylov, int c) {
 
 static pcgrr_conjugacy judge_conjugacy(const pcgrr_scalars *column) {
   const pcgrr_calibrated *model = &column->calibrated;
-  if (removed_gap(column) > TOLERATED_JOLT * sqrt(fabs(column->gamma))) return CONJUGACY_LOST;
+  if (removed_gap(column) > TOLERATED_CHANGE * sqrt(fabs(column->gamma))) return CONJUGACY_LOST;
   const double conjugate = -column->sums[PCGRR_DOT_SU] / column->sums[PCGRR_DOT_SP];
   const double miss = fabs(conjugate / column->beta - 1);
   const bool is_losing =
@@ -46,6 +50,9 @@ static void direction(pcgrr_krylov *krylov) {
     pcgrr_scalars *column = krylov->columns[c];
     const double *dot = column->sums;
     if (column->age > 0 && !column->near_floor) column->conjugacy = judge_conjugacy(column);
+    if (column->conjugacy != CONJUGACY_SOUND && column->replacements == 0 &&
+        column->age <= FEW_STEPS && pcgrr_calibrated_gap_ratio(&column->calibrated) > SPOILT)
+      column->conjugacy = CONJUGACY_SPOILT;
     const double beta = column->beta;
     column->descent = column->gamma + beta * dot[PCGRR_DOT_RP];
     column->curvature = dot[PCGRR_DOT_WU] + beta * (dot[PCGRR_DOT_WP] + dot[PCGRR_DOT_SU]) +
@@ -55,14 +62,14 @@ static void direction(pcgrr_krylov *krylov) {
 
 static void update(pcgrr_krylov *krylov, pcgrr_half half) {
   pcgrr_batch batch;
-  pcgrr_batch_start(&batch, krylov->space, half);
+  pcgrr_batch_start(&batch, krylov->space, half, krylov->m, krylov->v);
   FOR_ACTIVE (c, krylov->space) {
     pcgrr_scalars *column = krylov->columns[c];
     const double carry = krylov->lacks_q_z ? 0 : column->beta;
     if (krylov->space->tier != TIER_REQUIRED) {
       pcgrr_batch_add(&batch, c, column->alpha, column->beta, carry, column->sums);
     } else {
-      pcgrr_pipelined_update(krylov->space, c, column->alpha, column->beta, carry);
+      pcgrr_pipelined_update(krylov, c, column->alpha, column->beta, carry);
       measure(krylov, c);
     }
   }
@@ -76,35 +83,44 @@ static void update(pcgrr_krylov *krylov, pcgrr_half half) {
    The products serve all columns at once, so all of them take part. */
 static void replace(pcgrr_krylov *krylov) {
   pcgrr_space *space = krylov->space;
-  pcgrr_multiply(krylov->operators, V, D);
+  pcgrr_krylov_return_m_v(krylov);
+  const pcgrr_vector gap = pcgrr_borrow(space);
+  pcgrr_multiply(krylov, gap, D);
   FOR_ACTIVE (c, space) {
-    pcgrr_combine(space, c, R_BASE, -1, V, 1); /* r_base = r_base - A d */
-    pcgrr_combine(space, c, X_BASE, 1, D, 1);  /* x_base = x_base + d */
+    pcgrr_combine(space, c, R_BASE, -1, gap, 1); /* r_base = r_base - A d */
+    pcgrr_combine(space, c, X_BASE, 1, D, 1);    /* x_base = x_base + d */
     pcgrr_clear(space, c, D);
-    pcgrr_copy(space, c, V, R);
-    pcgrr_combine(space, c, V, -1, R_BASE, 1); /* the gap, kept to calibrate the model */
-    pcgrr_sum_dot(krylov, c, GAP_OLD_U, V, U);
+    pcgrr_copy(space, c, gap, R);
+    pcgrr_combine(space, c, gap, -1, R_BASE, 1); /* kept to calibrate the model */
+    pcgrr_sum_dot(krylov, c, GAP_OLD_U, gap, U);
     pcgrr_copy(space, c, R, R_BASE);
     krylov->columns[c]->replace = true;
   }
-  pcgrr_compute_u_w(krylov);               /* u = M^-1 r, w = A u */
-  pcgrr_multiply(krylov->operators, S, P); /* s = A p */
+  pcgrr_compute_u_w(krylov);    /* u = M^-1 r, w = A u */
+  pcgrr_multiply(krylov, S, P); /* s = A p */
   FOR_ACTIVE (c, space) {
-    pcgrr_sum_dot(krylov, c, GAP_NEW_U, V, U);
+    pcgrr_sum_dot(krylov, c, GAP_NEW_U, gap, U);
     measure(krylov, c);
   }
-  krylov->has_m = false;
+  pcgrr_return(space, gap);
   krylov->lacks_q_z = true;
 }
 
 /* Once beta is known, the new q and z take the place of m and v. That saves a replacement one
    application of each operator. */
 static void compute_q_z(pcgrr_krylov *krylov) {
-  FOR_ACTIVE (c, krylov->space) {
-    pcgrr_copy(krylov->space, c, V, W);
-    pcgrr_combine(krylov->space, c, V, krylov->columns[c]->beta, S, 1);
+  pcgrr_space *space = krylov->space;
+  pcgrr_krylov_return_m_v(krylov);
+  const pcgrr_vector s = pcgrr_borrow(space), q = pcgrr_borrow(space);
+  FOR_ACTIVE (c, space) {
+    pcgrr_copy(space, c, s, W);
+    pcgrr_combine(space, c, s, krylov->columns[c]->beta, S, 1);
   }
-  pcgrr_precondition_and_multiply(krylov->operators, V, T, V); /* q = M^-1 s, z = A q */
+  pcgrr_precondition(krylov, q, s); /* q = M^-1 s */
+  pcgrr_multiply(krylov, s, q);     /* z = A q */
+  krylov->v = s;
+  krylov->m = space->folding == PCGRR_FOLD_IDENTITY ? W : q;
+  if (krylov->m != q) pcgrr_return(space, q);
 }
 
 /* Where the reduction outlasts the product, it gets its dots first and the stores go behind it. */

@@ -58,7 +58,6 @@ typedef struct pcgrr_insight {
   /* These get the operator's context. */
   void (*time)(void *context, bool starts); /* is called around each use of the shortcut */
   pcgrr_error (*check_rhs)(void *context, const double *b, char *message); /* local */
-  bool maps_constants_to_zero;
 } pcgrr_insight;
 
 #endif

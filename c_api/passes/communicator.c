@@ -51,6 +51,17 @@ int64_t pcgrr_nanoseconds(void) {
 }
 
 /* A sum that itself fails leaves no way to tell the other ranks. */
+static bool finish_sum(pcgrr_communicator *comm) {
+  if (!comm->is_summing) return !comm->has_lost_a_sum;
+  const int64_t started = pcgrr_nanoseconds();
+  const int code = comm->backend->sum_finish(comm->backend->context);
+  comm->waited += pcgrr_nanoseconds() - started;
+  comm->is_summing = false;
+  comm->has_lost_a_sum |= code != 0;
+  pcgrr_note_slot(comm, "sum_finish", code);
+  return code == 0;
+}
+
 static bool sum(pcgrr_communicator *comm, double *values, int count, void (*meanwhile)(void *),
                 void *argument) {
   const pcgrr_backend *backend = comm->backend;
@@ -58,18 +69,18 @@ static bool sum(pcgrr_communicator *comm, double *values, int count, void (*mean
     if (meanwhile) meanwhile(argument);
     return true;
   }
-  int code = backend->sum_start(backend->context, values, count);
+  if (!finish_sum(comm)) return false;
+  const int code = backend->sum_start(backend->context, values, count);
   pcgrr_note_slot(comm, "sum_start", code);
+  comm->is_summing = code == 0;
   if (code != 0) return false;
+  if (!meanwhile) return finish_sum(comm);
   const int64_t started = pcgrr_nanoseconds();
-  if (meanwhile) meanwhile(argument);
-  const int64_t worked = pcgrr_nanoseconds();
-  code = backend->sum_finish(backend->context);
-  const int64_t waited = pcgrr_nanoseconds() - worked;
-  comm->waited += waited;
-  if (meanwhile) comm->idleness += ((2 * waited > worked - started ? 1 : -1) - comm->idleness) / 4;
-  pcgrr_note_slot(comm, "sum_finish", code);
-  return code == 0;
+  meanwhile(argument);
+  const int64_t worked = pcgrr_nanoseconds() - started, waited_before = comm->waited;
+  const bool works = finish_sum(comm);
+  comm->idleness += ((2 * (comm->waited - waited_before) > worked ? 1 : -1) - comm->idleness) / 4;
+  return works;
 }
 
 /* Gives every rank the error of the lowest one that has any. Sums are all that a backend has, so
@@ -108,7 +119,7 @@ bool pcgrr_communicator_sum(pcgrr_communicator *comm, double *values, int count,
   values[FLAG_STOP] = comm->asks_to_stop;
   if (!sum(comm, values, count, meanwhile, argument) || (alone && comm->error)) {
     comm->halted = true;
-  } else if (values[FLAG_FAILED] > 0) {
+  } else if (values[FLAG_FAILED] > 0 && !comm->halted) {
     comm->halted = true;
     share_error(comm);
   }

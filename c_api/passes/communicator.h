@@ -15,11 +15,12 @@ typedef struct pcgrr_communicator {
   const pcgrr_backend *backend;
   pcgrr_error error; /* this rank's first, until `halted` */
   bool halted;
+  bool is_summing, has_lost_a_sum;
   bool asks_to_stop, told_to_stop;
-  bool may_fail_unseen; /* some rank may have failed since the last sum */
-  bool passes_may_fail; /* on some rank they go through the vtable */
-  double idleness;      /* positive if sums have lately outlasted the work behind them */
-  int64_t waited;       /* nanoseconds, in this solve */
+  bool may_fail_unseen;    /* some rank may have failed since the last sum */
+  bool passes_may_fail;    /* on some rank they go through the vtable */
+  double idleness;         /* positive if sums have lately outlasted the work behind them */
+  int64_t started, waited; /* this solve, in nanoseconds */
   char message[PCGRR_MESSAGE_SIZE];
 } pcgrr_communicator;
 
@@ -39,7 +40,7 @@ static inline bool pcgrr_vectors_are_sound(const pcgrr_communicator *comm) {
 }
 
 /* Sums `count` values, of which the first FLAGS are set here, while meanwhile(argument) runs, if it
-   is not NULL. False once halted. */
+   is not NULL. That may make sums of its own, which first wait for this one. False once halted. */
 bool pcgrr_communicator_sum(pcgrr_communicator *comm, double *values, int count,
                             void (*meanwhile)(void *), void *argument);
 

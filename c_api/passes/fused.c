@@ -9,10 +9,14 @@
    leave room for blocks of 64 threads. */
 enum { LAUNCHED_COLUMNS = 8 };
 
-void pcgrr_batch_start(pcgrr_batch *batch, pcgrr_space *space, pcgrr_half half) {
+void pcgrr_batch_start(pcgrr_batch *batch, pcgrr_space *space, pcgrr_half half, pcgrr_vector m,
+                       pcgrr_vector v) {
   pcgrr_run_pass(space);
   batch->space = space;
   batch->half = half;
+  batch->m = m;
+  batch->v = v;
+  ++space->writes;
   batch->pass.folding = space->folding;
   batch->pass.diagonal = space->diagonal;
   batch->pass.count = 0;
@@ -20,11 +24,12 @@ void pcgrr_batch_start(pcgrr_batch *batch, pcgrr_space *space, pcgrr_half half) 
 
 void pcgrr_batch_add(pcgrr_batch *batch, int c, double alpha, double beta, double carry,
                      double *dots) {
-  double *e[T + 1];
-  for (pcgrr_vector k = R; k <= T; ++k) e[k] = pcgrr_entries_of(batch->space, k, c);
+  double *e[D + 1], *m = pcgrr_entries_of(batch->space, batch->m, c);
+  const double *v = pcgrr_entries_of(batch->space, batch->v, c);
+  for (pcgrr_vector k = R; k <= D; ++k) e[k] = pcgrr_entries_of(batch->space, k, c);
   batch->dots[batch->pass.count] = dots;
   batch->pass.columns[batch->pass.count++] =
-      (pcgrr_fused){alpha, beta, carry, e[V], e[Z], e[Q], e[S], e[P], e[D], e[R], e[U], e[W], e[T]};
+      (pcgrr_fused){alpha, beta, carry, v, e[Z], e[Q], e[S], e[P], e[D], e[R], e[U], e[W], m};
   if (batch->space->tier == TIER_HOST || batch->pass.count == LAUNCHED_COLUMNS)
     pcgrr_batch_run(batch);
 }

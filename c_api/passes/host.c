@@ -61,9 +61,9 @@ static void run_block(const pcgrr_kernels *kernels, const pcgrr_step_pass *pass,
         for (size_t i = 0; i < n; ++i) y[i] = x[i] == 0 ? 0 : y[i];
         break;
       case PCGRR_STEP_MISFITS: {
-        int misfits = 0;
-        for (size_t i = 0; i < n; ++i) misfits += pcgrr_is_misfit(x[i], y[i], step->a);
-        *sums++ += misfits;
+        int mismatches = 0;
+        for (size_t i = 0; i < n; ++i) mismatches += pcgrr_is_misfit(x[i], y[i], step->a);
+        *sums++ += mismatches;
         break;
       }
     }

@@ -1,12 +1,11 @@
 #include "passes/pass.h"
 
 #include <math.h>
-#include <string.h>
 
 #include "passes/host.h"
 
 /* More sums would leave a GPU's blocks too small, as in passes/fused.c. */
-enum { LARGEST_SHIFT = 1000, LAUNCHED_SUMS = 56 };
+enum { LARGEST_EXPONENT = 1000, LAUNCHED_SUMS = 56 };
 
 void pcgrr_run_pass(pcgrr_space *space) {
   pcgrr_queue *queue = &space->queue;
@@ -48,6 +47,7 @@ static void add_step(pcgrr_space *space, int c, pcgrr_step step, pcgrr_vector x,
                      double *sum) {
   x = pcgrr_storage(space, x);
   y = pcgrr_storage(space, y);
+  space->writes += !sum;
   if (space->tier == TIER_REQUIRED) {
     run_required(space, c, step, space->slots[x].handle, space->slots[y].handle, sum);
     return;
@@ -71,13 +71,13 @@ void pcgrr_combine(pcgrr_space *space, int c, pcgrr_vector y, double a, pcgrr_ve
     add_step(space, c, (pcgrr_step){.kind = PCGRR_STEP_COMBINE, .a = a, .b = b}, x, y, NULL);
 }
 
-void pcgrr_shift(pcgrr_space *space, int c, pcgrr_vector y, int shift, pcgrr_vector x) {
-  while (shift != 0 || x != y) {
-    const int part = shift > LARGEST_SHIFT    ? LARGEST_SHIFT
-                     : shift < -LARGEST_SHIFT ? -LARGEST_SHIFT
-                                              : shift;
+void pcgrr_ldexp(pcgrr_space *space, int c, pcgrr_vector y, int exponent, pcgrr_vector x) {
+  while (exponent != 0 || x != y) {
+    const int part = exponent > LARGEST_EXPONENT    ? LARGEST_EXPONENT
+                     : exponent < -LARGEST_EXPONENT ? -LARGEST_EXPONENT
+                                                    : exponent;
     pcgrr_combine(space, c, y, ldexp(1, part), x, 0);
-    shift -= part;
+    exponent -= part;
     x = y;
   }
 }
@@ -103,81 +103,15 @@ void pcgrr_fill_probe(pcgrr_space *space, int c, pcgrr_vector y) {
   add_step(space, c, (pcgrr_step){.kind = PCGRR_STEP_PROBE}, y, y, NULL);
 }
 
-void pcgrr_count_misfits(pcgrr_space *space, int c, double *count, pcgrr_vector x, pcgrr_vector y,
-                         double share) {
+void pcgrr_count_mismatches(pcgrr_space *space, int c, double *count, pcgrr_vector x,
+                            pcgrr_vector y, double share) {
   add_step(space, c, (pcgrr_step){.kind = PCGRR_STEP_MISFITS, .a = share}, x, y, count);
 }
 
-void pcgrr_clear_probes(pcgrr_space *space) {
-  FOR_ACTIVE (c, space) {
-    memset(pcgrr_probes(space, c), 0, PROBES * sizeof(double));
-  }
+void pcgrr_sum_into(pcgrr_space *space, int c, double *sum, pcgrr_vector x) {
+  add_step(space, c, (pcgrr_step){.kind = PCGRR_STEP_SUM}, x, x, sum);
 }
 
-bool pcgrr_reduce(pcgrr_space *space, double *values, int count) {
-  pcgrr_run_pass(space);
-  return pcgrr_communicator_sum(space->comm, values, FLAGS + count, NULL, NULL);
-}
-
-static bool reduce_probes(pcgrr_space *space, void (*meanwhile)(void *), void *argument) {
-  pcgrr_run_pass(space);
-  double *riders = space->message + FLAGS, *probes = riders + RIDERS;
-  memcpy(riders, space->riders, sizeof space->riders);
-  FOR_ACTIVE (c, space) {
-    memcpy(probes + (ptrdiff_t)c_at * PROBES, pcgrr_probes(space, c), PROBES * sizeof(double));
-  }
-  if (!pcgrr_communicator_sum(space->comm, space->message,
-                              FLAGS + RIDERS + space->active.count * PROBES, meanwhile, argument))
-    return false;
-  if (space->riders_wait) memcpy(space->riders, riders, sizeof space->riders);
-  space->riders_wait = false;
-  FOR_ACTIVE (c, space) {
-    memcpy(pcgrr_probes(space, c), probes + (ptrdiff_t)c_at * PROBES, PROBES * sizeof(double));
-  }
-  return true;
-}
-
-bool pcgrr_reduce_probes(pcgrr_space *space) { return reduce_probes(space, NULL, NULL); }
-
-double *pcgrr_ride(pcgrr_space *space, pcgrr_rider rider) {
-  if (!space->riders_wait) memset(space->riders, 0, sizeof space->riders);
-  space->riders_wait = true;
-  return &space->riders[rider];
-}
-
-/* The power of two that brings a vector's squares into range, judged by their sum. */
-static int rescue_shift(double squares, bool may_be_zero) {
-  enum { RESCUE = 600 };
-  return isinf(squares) ? -RESCUE : squares < 0x1p-900 && !may_be_zero ? RESCUE : 0;
-}
-
-bool pcgrr_norms_of(pcgrr_space *space, const pcgrr_vector *vectors, int count,
-                    unsigned may_be_zero) {
-  return pcgrr_norms_behind(space, vectors, count, may_be_zero, NULL, NULL);
-}
-
-bool pcgrr_norms_behind(pcgrr_space *space, const pcgrr_vector *vectors, int count,
-                        unsigned may_be_zero, void (*meanwhile)(void *), void *argument) {
-  FOR_ACTIVE (c, space) {
-    for (int k = 0; k < count; ++k)
-      pcgrr_dot_into(space, c, &pcgrr_probes(space, c)[k], vectors[k], vectors[k]);
-  }
-  if (!reduce_probes(space, meanwhile, argument)) return false;
-
-  FOR_ACTIVE (c, space) {
-    double *probes = pcgrr_probes(space, c);
-    for (int k = 0; k < count; ++k) {
-      const int shift = rescue_shift(probes[k], (may_be_zero >> k) & 1U);
-      if (shift != 0) {
-        double again[FLAGS + 1] = {0};
-        pcgrr_shift(space, c, T, shift, vectors[k]);
-        pcgrr_dot_into(space, c, &again[FLAGS], T, T);
-        pcgrr_run_pass(space);
-        if (!pcgrr_communicator_sum(space->comm, again, FLAGS + 1, NULL, NULL)) return false;
-        probes[k] = again[FLAGS];
-      }
-      probes[k] = ldexp(sqrt(probes[k]), -shift);
-    }
-  }
-  return true;
+void pcgrr_mask(pcgrr_space *space, int c, pcgrr_vector y, pcgrr_vector x) {
+  add_step(space, c, (pcgrr_step){.kind = PCGRR_STEP_MASK}, x, y, NULL);
 }

@@ -8,8 +8,8 @@
 
 /* y = a x + b y. It does nothing to a folded u or q, which follow r and s by themselves. */
 void pcgrr_combine(pcgrr_space *space, int c, pcgrr_vector y, double a, pcgrr_vector x, double b);
-/* y = 2^shift x, also where 2^shift is no double. */
-void pcgrr_shift(pcgrr_space *space, int c, pcgrr_vector y, int shift, pcgrr_vector x);
+/* y = 2^exponent x, also where 2^exponent is no double. */
+void pcgrr_ldexp(pcgrr_space *space, int c, pcgrr_vector y, int exponent, pcgrr_vector x);
 /* *sum = this rank's part of (x, y), once the pass has run. */
 void pcgrr_dot_into(pcgrr_space *space, int c, double *sum, pcgrr_vector x, pcgrr_vector y);
 
@@ -29,31 +29,19 @@ void pcgrr_multiply_entries(pcgrr_space *space, int c, pcgrr_vector y, pcgrr_vec
 /* y = 1 or -1, in no pattern. */
 void pcgrr_fill_signs(pcgrr_space *space, int c, pcgrr_vector y);
 
-/* These two need pcgrr_compares_rows(). */
+/* These two need the steps of version 2. */
 /* y is dense, and in no pattern. */
 void pcgrr_fill_probe(pcgrr_space *space, int c, pcgrr_vector y);
 /* *count = this rank's rows in which x is not within that share of y, once the pass has run. */
-void pcgrr_count_misfits(pcgrr_space *space, int c, double *count, pcgrr_vector x, pcgrr_vector y,
-                         double share);
+void pcgrr_count_mismatches(pcgrr_space *space, int c, double *count, pcgrr_vector x,
+                            pcgrr_vector y, double share);
+
+/* And these two those of version 3. */
+/* *sum = that of this rank's entries of x, once the pass has run. */
+void pcgrr_sum_into(pcgrr_space *space, int c, double *sum, pcgrr_vector x);
+/* y = 0 in the rows in which x is 0. */
+void pcgrr_mask(pcgrr_space *space, int c, pcgrr_vector y, pcgrr_vector x);
 
 void pcgrr_run_pass(pcgrr_space *space);
-
-/* These run the queue, and then sum over the ranks. False once halted. */
-/* `values` has FLAGS places before its `count` numbers. */
-bool pcgrr_reduce(pcgrr_space *space, double *values, int count);
-/* The active columns' probes, and the riders. */
-bool pcgrr_reduce_probes(pcgrr_space *space);
-void pcgrr_clear_probes(pcgrr_space *space);
-/* The place of a sum that joins the next pcgrr_reduce_probes(), and is then in `space->riders`. */
-double *pcgrr_ride(pcgrr_space *space, pcgrr_rider rider);
-
-/* Sums the probes, of which the first `count` become the norms of these vectors. They are right
-   also where squares overflow or vanish, for which it rescales a vector into T and looks again;
-   `may_be_zero` has a bit for each vector whose norm may come out as 0 when it is tiny. */
-bool pcgrr_norms_of(pcgrr_space *space, const pcgrr_vector *vectors, int count,
-                    unsigned may_be_zero);
-/* The same, with other work while the sums travel. */
-bool pcgrr_norms_behind(pcgrr_space *space, const pcgrr_vector *vectors, int count,
-                        unsigned may_be_zero, void (*meanwhile)(void *), void *argument);
 
 #endif

@@ -7,6 +7,9 @@
 
 static const pcgrr_error BAD = PCGRR_ERROR_ARGUMENT;
 
+/* A plain solve needs no more at any time. */
+enum { USUAL_WORK_VECTORS = 2 };
+
 void pcgrr_space_init(pcgrr_space *space, pcgrr_communicator *comm) {
   const pcgrr_backend *backend = comm->backend;
   const bool launches = backend->pass_version >= 1 && backend->pass_version <= PCGRR_PASS_VERSION &&
@@ -40,7 +43,7 @@ void pcgrr_space_release(pcgrr_space *space) {
   free(space->probes);
   space->slots = NULL;
   space->probes = NULL;
-  space->slot_count = space->column_count = 0;
+  space->slot_count = space->column_count = space->work_count = 0;
 }
 
 /* NULL after a failure. */
@@ -86,37 +89,37 @@ static bool find_shape(pcgrr_communicator *comm, const void *vector, int64_t *ro
   return !comm->error;
 }
 
-static pcgrr_slot *open_borrowed(pcgrr_space *space, pcgrr_vector name) {
+static pcgrr_slot *open_attached(pcgrr_space *space, pcgrr_vector name) {
   if (name < space->slot_count && space->slots[name].is_owned) pcgrr_space_drop(space, name);
   return open_slot(space, name);
 }
 
-static void lend(pcgrr_space *space, pcgrr_vector name, const void *vector, bool repeats) {
-  pcgrr_slot *slot = open_borrowed(space, name);
+static void attach(pcgrr_space *space, pcgrr_vector name, const void *vector, bool repeats) {
+  pcgrr_slot *slot = open_attached(space, name);
   if (!slot) return;
   slot->handle = (void *)vector; /* what came as const is only ever read */
   find_entries(space, slot, repeats);
 }
 
-bool pcgrr_space_borrow(pcgrr_space *space, pcgrr_vector name, const void *vector,
+bool pcgrr_space_attach(pcgrr_space *space, pcgrr_vector name, const void *vector,
                         bool may_repeat) {
   int64_t rows = 0;
   int columns = 0;
   if (!find_shape(space->comm, vector, &rows, &columns)) return false;
   const bool repeats = may_repeat && columns == 1 && space->tier != TIER_REQUIRED;
   if (rows != space->rows || (columns != space->column_count && !repeats)) return false;
-  lend(space, name, vector, repeats);
+  attach(space, name, vector, repeats);
   return !space->comm->error;
 }
 
-void pcgrr_space_borrow_entries(pcgrr_space *space, pcgrr_vector name, const double *entries) {
-  pcgrr_slot *slot = open_borrowed(space, name);
+void pcgrr_space_attach_entries(pcgrr_space *space, pcgrr_vector name, const double *entries) {
+  pcgrr_slot *slot = open_attached(space, name);
   for (int c = 0; slot && c < space->column_count; ++c) slot->entries[c] = (double *)entries;
 }
 
 static void reserve_scalars(pcgrr_space *space, int64_t rows, int columns) {
   const size_t probes = (size_t)columns * PROBES,
-               message = FLAGS + RIDERS + (size_t)columns * COLUMN_SUMS;
+               message = FLAGS + EXTRA_SUMS + (size_t)columns * COLUMN_SUMS;
   space->rows = rows;
   space->chunks = space->tier == TIER_HOST ? pcgrr_chunks(space->comm->backend, (size_t)rows) : 1;
   space->probes = pcgrr_space_allocate(
@@ -128,14 +131,52 @@ static void reserve_scalars(pcgrr_space *space, int64_t rows, int columns) {
   space->is_new = true;
 }
 
+static pcgrr_vector work_vector(int index) { return pcgrr_member(FAMILY_WORK, index); }
+
+static void reserve_work_vectors(pcgrr_space *space) {
+  for (int k = 0; k < space->work_count || k < USUAL_WORK_VECTORS; ++k) {
+    pcgrr_space_own(space, work_vector(k));
+    if (space->comm->error) return;
+    space->slots[work_vector(k)].borrowers = 0;
+    space->work_count += k == space->work_count;
+  }
+}
+
+/* An operator's failure, which the other ranks do not know of yet, must not keep it from working.
+ */
+static bool add_work_vector(pcgrr_space *space) {
+  pcgrr_communicator *comm = space->comm;
+  const pcgrr_error earlier = comm->error;
+  comm->error = PCGRR_OK;
+  pcgrr_space_own(space, work_vector(space->work_count));
+  if (comm->error) return false;
+  comm->error = earlier;
+  return true;
+}
+
+pcgrr_vector pcgrr_borrow(pcgrr_space *space) {
+  pcgrr_communicator *comm = space->comm;
+  int k = 0;
+  while (k < space->work_count && space->slots[work_vector(k)].borrowers > 0) ++k;
+  comm->may_fail_unseen |= k >= USUAL_WORK_VECTORS;
+  if (k == space->work_count && pcgrr_vectors_are_sound(comm))
+    space->work_count += add_work_vector(space);
+  if (k == space->work_count)
+    k = space->slots[work_vector(0)].borrowers > space->slots[work_vector(1)].borrowers;
+  ++space->slots[work_vector(k)].borrowers;
+  return work_vector(k);
+}
+
+void pcgrr_return(pcgrr_space *space, pcgrr_vector vector) {
+  if (vector != NO_VECTOR) --space->slots[vector].borrowers;
+}
+
 void pcgrr_space_fit(pcgrr_space *space, const void *b, void *x) {
   pcgrr_communicator *comm = space->comm;
   int64_t rows = 0, x_rows = 0;
   int columns = 0, x_columns = 0;
   space->queue.pass.count = space->queue.sum_count = 0;
-  space->rhs = CALLER_B;
-  space->riders_wait = false;
-  memset(space->riders, 0, sizeof space->riders);
+  space->extra_count = 0;
   if (!find_shape(comm, b, &rows, &columns) || !find_shape(comm, x, &x_rows, &x_columns)) return;
   if (rows != x_rows || columns != x_columns || rows < 0 || columns < 1) {
     comm->error =
@@ -148,16 +189,17 @@ void pcgrr_space_fit(pcgrr_space *space, const void *b, void *x) {
     pcgrr_space_release(space);
     reserve_scalars(space, rows, columns);
   }
-  if (!comm->error) lend(space, CALLER_B, b, false);
-  if (!comm->error) lend(space, CALLER_X, x, false);
+  if (!comm->error) attach(space, CALLER_B, b, false);
+  if (!comm->error) attach(space, CALLER_X, x, false);
   if (!comm->error && space->tier != TIER_REQUIRED &&
       pcgrr_columns_overlap((size_t)rows, columns, space->slots[CALLER_X].entries,
                             space->slots[CALLER_B].entries, space->message))
     comm->error = pcgrr_fail(comm->message, BAD, "x aliases b");
+  if (!comm->error) reserve_work_vectors(space);
 }
 
 void pcgrr_space_fold(pcgrr_space *space, pcgrr_folding folding) {
   space->folding = folding;
-  for (pcgrr_vector k = R; k <= T; ++k)
+  for (pcgrr_vector k = R; k <= R_BASE; ++k)
     if (!pcgrr_is_folded(space, k)) pcgrr_space_own(space, k);
 }

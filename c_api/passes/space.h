@@ -9,8 +9,9 @@
 /* One of the names below, or a member of another family. */
 typedef int pcgrr_vector;
 
-/* Vectors keep the paper's letters. The iterate is X_BASE + D. */
+/* The methods' vectors keep the paper's letters. The iterate is X_BASE + D. */
 enum {
+  NO_VECTOR = -1,
   R,
   U,
   W,
@@ -21,22 +22,16 @@ enum {
   D,
   X_BASE,
   R_BASE,
-  V,        /* between an update and the next product, V and M are free for scratch */
-  T,        /* M's storage, when used as scratch */
-  DIAGONAL, /* of a preconditioner that was found to be one */
-  M,
-  B, /* the right-hand side that is solved for: another name of one of the next two */
   CALLER_B,
-  PROJECTED_B,
   CALLER_X,
   EXPORTED, /* where a snapshot goes */
-  PROBE_IMAGE,
   NAMED_VECTORS
 };
 
-/* Each wrapper of the solve has a family of vectors to itself. */
+/* Work vectors, and those that a wrapper keeps from solve to solve or takes from the caller. */
 typedef enum pcgrr_family {
-  FAMILY_NAMED,
+  FAMILY_WORK,
+  FAMILY_DIAGONAL,
   FAMILY_POLYNOMIAL,
   FAMILY_HISTORY,
   FAMILY_NULL_SPACE,
@@ -52,12 +47,13 @@ typedef enum pcgrr_tier { TIER_REQUIRED, TIER_HOST, TIER_DEVICE } pcgrr_tier;
 /* A column's places in the iteration's reduction, at most, and in any other. */
 enum { COLUMN_SUMS = 14, PROBES = 10 };
 /* The sums that may join the next reduction of probes. */
-typedef enum pcgrr_rider { RIDER_MISFITS, RIDER_WITNESS, RIDERS = RIDER_WITNESS + 2 } pcgrr_rider;
+enum { EXTRA_SUMS = 3 };
 
 typedef struct pcgrr_slot {
   void *handle;
   double **entries; /* of each column, above the required tier */
   bool is_owned;
+  int borrowers; /* of a work vector; more than one only after memory has run out */
 } pcgrr_slot;
 
 /* Columns, in rising order. */
@@ -82,13 +78,13 @@ typedef struct pcgrr_space {
   bool is_new; /* it was made for this solve, and holds nothing of earlier ones */
   pcgrr_folding folding;
   pcgrr_diagonal diagonal;
-  pcgrr_vector rhs; /* what B stands for */
-  int slot_count;
+  int slot_count, work_count;
   pcgrr_slot *slots;
   pcgrr_selection active; /* the columns that take part in operations */
   double *probes, *message, *chunk_sums;
-  double riders[RIDERS];
-  bool riders_wait;
+  int extra_count;
+  double *extra_sums[EXTRA_SUMS];
+  uint64_t writes; /* rises whenever a vector may have changed */
   pcgrr_queue queue;
 } pcgrr_space;
 
@@ -103,20 +99,34 @@ void pcgrr_space_init(pcgrr_space *space, pcgrr_communicator *comm);
 void pcgrr_space_release(pcgrr_space *space);
 
 /* These note a failure with the communicator. */
-/* Takes the shape of b and x. */
+/* Takes the shape of b and x, and makes the work vectors that every solve needs. */
 void pcgrr_space_fit(pcgrr_space *space, const void *b, void *x);
 /* Makes a vector unless it is there, and finds its entries for this solve. */
 void pcgrr_space_own(pcgrr_space *space, pcgrr_vector name);
 void pcgrr_space_drop(pcgrr_space *space, pcgrr_vector name);
 /* Makes the methods' vectors that a folding needs. */
 void pcgrr_space_fold(pcgrr_space *space, pcgrr_folding folding);
-/* False if `vector` does not have the shape of b. With `may_repeat`, and above the required tier,
-   one column serves for all. */
-bool pcgrr_space_borrow(pcgrr_space *space, pcgrr_vector name, const void *vector, bool may_repeat);
+/* Gives one of the caller's vectors a name. False if it does not have the shape of b. With
+   `may_repeat`, and above the required tier, one column serves for all. */
+bool pcgrr_space_attach(pcgrr_space *space, pcgrr_vector name, const void *vector, bool may_repeat);
 /* The same for one column in host memory. */
-void pcgrr_space_borrow_entries(pcgrr_space *space, pcgrr_vector name, const double *entries);
+void pcgrr_space_attach_entries(pcgrr_space *space, pcgrr_vector name, const double *entries);
 /* Zeroed memory; NULL if there is none. */
 void *pcgrr_space_allocate(pcgrr_space *space, size_t count, size_t size);
+
+/* A work vector with any entries, which is the borrower's alone until it is returned. All ranks
+   borrow alike. If memory runs out, the failure is noted and the vector is one that is in use, so
+   that this rank can keep up with the others' products until they learn of it. */
+pcgrr_vector pcgrr_borrow(pcgrr_space *space);
+/* Takes NO_VECTOR too. */
+void pcgrr_return(pcgrr_space *space, pcgrr_vector vector);
+
+/* Makes column c the only active one, and returns the selection that was active. */
+static inline pcgrr_selection pcgrr_select_one(pcgrr_space *space, int *c) {
+  const pcgrr_selection before = space->active;
+  space->active = (pcgrr_selection){1, c};
+  return before;
+}
 
 static inline double *pcgrr_probes(const pcgrr_space *space, int c) {
   return space->probes + (ptrdiff_t)c * PROBES;
@@ -128,19 +138,18 @@ static inline double *pcgrr_entries_of(const pcgrr_space *space, pcgrr_vector ve
 
 /* The vector that holds another's entries. */
 static inline pcgrr_vector pcgrr_storage(const pcgrr_space *space, pcgrr_vector vector) {
-  if (vector == B) return space->rhs;
-  if (space->folding != PCGRR_FOLD_IDENTITY) return vector == M ? T : vector;
-  return vector == U ? R : vector == Q ? S : vector == M ? W : vector;
+  if (space->folding != PCGRR_FOLD_IDENTITY) return vector;
+  return vector == U ? R : vector == Q ? S : vector;
 }
 
 static inline bool pcgrr_is_folded(const pcgrr_space *space, pcgrr_vector vector) {
   return space->folding != PCGRR_FOLD_NOTHING && (vector == U || vector == Q);
 }
 
-/* Whether passes can compare two vectors row by row. */
-static inline bool pcgrr_compares_rows(const pcgrr_space *space) {
+/* Whether passes have the steps that came with this version of pcgrr/pass.h. */
+static inline bool pcgrr_has_steps_of(const pcgrr_space *space, int version) {
   return space->tier == TIER_HOST ||
-         (space->tier == TIER_DEVICE && space->comm->backend->pass_version >= 2);
+         (space->tier == TIER_DEVICE && space->comm->backend->pass_version >= version);
 }
 
 #endif

@@ -40,19 +40,27 @@ static void begin_cycle(pcgrr_convergence *test, double residual) {
 }
 
 pcgrr_convergence pcgrr_convergence_start(pcgrr_goal goal, double residual) {
-  pcgrr_convergence test = {.goal = goal,
-                            .first = residual,
-                            .best = residual,
-                            .best_recursive = residual,
-                            .lowest = residual};
+  pcgrr_convergence test = {
+      .goal = goal, .best = residual, .best_recursive = residual, .lowest = residual};
   begin_cycle(&test, residual);
   return test;
 }
 
-void pcgrr_convergence_go_back(pcgrr_convergence *test) {
-  test->stage = STAGE_DESCENT;
-  test->still_steps = 0;
-  begin_cycle(test, test->first);
+bool pcgrr_convergence_needs_noise(const pcgrr_convergence *test, double recursive) {
+  return test->goal.accepts_floor && (test->r_has_met_target || recursive <= test->goal.target);
+}
+
+double pcgrr_rounding_of_b(pcgrr_goal goal) { return FLOOR_SPREAD * ROUNDOFF * goal.rhs; }
+
+/* The residual that is so many times the measured rounding error, if the goal accepts that. */
+static double accepted_floor(const pcgrr_convergence *test, double factor) {
+  const pcgrr_goal goal = test->goal;
+  if (!goal.accepts_floor) return 0;
+  return fmin(factor * fmax(test->noise, ROUNDOFF * goal.rhs), PLAUSIBLE_FLOOR * goal.size);
+}
+
+double pcgrr_convergence_floor(const pcgrr_convergence *test) {
+  return fmax(test->goal.at_floor, accepted_floor(test, FLOOR_SPREAD));
 }
 
 bool pcgrr_convergence_is_due(pcgrr_convergence *test, double recursive, double estimated_gap,
@@ -87,7 +95,9 @@ static bool has_diverged(const pcgrr_convergence *test, pcgrr_check check) {
 
 /* Whether it will have converged once |r| meets the target. */
 static bool waits_for_r(const pcgrr_convergence *test) {
-  return test->best <= test->goal.at_floor && !test->r_has_met_target;
+  const bool may_end_at_floor =
+      test->best <= test->goal.at_floor || (test->goal.accepts_floor && is_at_floor(test));
+  return may_end_at_floor && !test->r_has_met_target;
 }
 
 static void plan_next_check(pcgrr_convergence *test, pcgrr_check check) {
@@ -95,7 +105,7 @@ static void plan_next_check(pcgrr_convergence *test, pcgrr_check check) {
   /* The gap and r are nearly orthogonal, so their squares add. */
   const double enough = share < 1 ? target * sqrt(1 - share * share) : 0;
   test->check_below = fmin(fmax(enough, check.gap / SPENT), 0.9 * check.recursive);
-  if (test->stage == STAGE_BLIND)
+  if (test->stage == STAGE_HIDDEN)
     test->check_below = waits_for_r(test) ? target : fmax(target, test->check_below / SPENT);
   if (check.is_refused) test->check_below = 0.9 * check.recursive;
   if (check.recursive < GROWTH * test->least) return;
@@ -103,12 +113,12 @@ static void plan_next_check(pcgrr_convergence *test, pcgrr_check check) {
   test->gap_of_spike = check.gap;
 }
 
-static pcgrr_outcome verdict(const pcgrr_convergence *test, pcgrr_check check) {
+static pcgrr_outcome ending(const pcgrr_convergence *test, pcgrr_check check) {
   if (test->best <= test->goal.target) return OUTCOME_RESIDUAL_MET;
   if (!is_at_floor(test)) return OUTCOME_STUCK;
   if (check.floor_error <= test->goal.error) return OUTCOME_ERROR_MET;
   if (waits_for_r(test)) return OUTCOME_STALLED_AT_FLOOR;
-  return test->best <= test->goal.at_floor ? OUTCOME_MET_AT_FLOOR : OUTCOME_FLOOR;
+  return test->best <= pcgrr_convergence_floor(test) ? OUTCOME_MET_AT_FLOOR : OUTCOME_FLOOR;
 }
 
 static pcgrr_outcome end_cycle(pcgrr_convergence *test, pcgrr_check check) {
@@ -116,12 +126,12 @@ static pcgrr_outcome end_cycle(pcgrr_convergence *test, pcgrr_check check) {
   const bool at_floor = is_at_floor(test);
   const bool was_promised = goal.target > 0 && check.recursive <= goal.target;
   if (at_floor && !goal.seeks_floor && !was_promised && !waits_for_r(test))
-    return verdict(test, check);
+    return ending(test, check);
   const double worthwhile = test->best <= goal.at_floor ? 1 / SPENT : WORTHWHILE;
   test->idle_cycles = test->best < worthwhile * test->cycle_start ? 0 : test->idle_cycles + 1;
   const bool may_succeed = !at_floor || waits_for_r(test) ||
                            (test->best < 2 * goal.target && test->best > goal.at_floor);
-  if (test->idle_cycles >= (may_succeed ? PATIENCE : 1)) return verdict(test, check);
+  if (test->idle_cycles >= (may_succeed ? PATIENCE : 1)) return ending(test, check);
   begin_cycle(test, check.residual);
   return OUTCOME_CYCLE_SPENT;
 }
@@ -131,13 +141,13 @@ static pcgrr_outcome judge(pcgrr_convergence *test, pcgrr_check check) {
   if (!check.is_refused) {
     if (check.residual <= goal.target) return OUTCOME_RESIDUAL_MET;
     if (check.error <= goal.error) return OUTCOME_ERROR_MET;
-    if (test->r_has_met_target && test->best <= fmin(goal.at_floor, ROUNDING_OF_B * goal.size))
-      return OUTCOME_MET_AT_FLOOR;
+    const double unimprovable =
+        fmax(fmin(goal.at_floor, ROUNDING_OF_B * goal.size), accepted_floor(test, SPENT));
+    if (test->r_has_met_target && test->best <= unimprovable) return OUTCOME_MET_AT_FLOOR;
   }
-  if (check.sign == OUTCOME_NULL_DIRECTION || has_diverged(test, check))
-    return verdict(test, check);
+  if (check.sign == OUTCOME_NULL_DIRECTION || has_diverged(test, check)) return ending(test, check);
   const bool stalled = test->steps >= test->stalls_at;
-  const bool spent = SPENT * check.recursive <= check.gap && test->stage != STAGE_BLIND;
+  const bool spent = SPENT * check.recursive <= check.gap && test->stage != STAGE_HIDDEN;
   if (check.sign == OUTCOME_BREAKDOWN || spent || (stalled && test->least <= check.gap))
     return end_cycle(test, check);
   if (stalled) allow_more_steps(test);
@@ -162,10 +172,10 @@ static pcgrr_stage next_stage(const pcgrr_convergence *test, pcgrr_check check) 
   if (test->stage == STAGE_DESCENT &&
       !(SPENT * SPENT * check.gap >= check.recursive && is_at_floor(test)))
     return STAGE_DESCENT;
-  if (waits_for_r(test)) return STAGE_BLIND;
+  if (waits_for_r(test)) return STAGE_HIDDEN;
   const bool has_settled = test->still_steps >= STILL_STEPS;
   return test->r_has_met_target || has_settled || !test->goal.seeks_floor ? STAGE_FLOOR
-                                                                          : STAGE_BLIND;
+                                                                          : STAGE_HIDDEN;
 }
 
 static void keep(pcgrr_convergence *test, pcgrr_check check) {
@@ -184,10 +194,13 @@ pcgrr_decision pcgrr_convergence_decide(pcgrr_convergence *test, pcgrr_check che
   } else if (check.residual < FLOOR_SPREAD * test->best) {
     test->rounding = fmax(test->rounding, check.gap);
   }
+  if (check.noise > 0 && check.residual < FLOOR_SPREAD * test->best) test->noise = check.noise;
+  if (check.error > test->goal.error)
+    test->check_error_below = fmin(test->goal.error, check.error / 2);
   test->r_has_met_target |= test->goal.target > 0 && check.recursive <= test->goal.target;
   /* An iterate that is not worth keeping shows that r leads nowhere. */
   if (!keeps && check.recursive < test->best_recursive) check.movement = 0;
-  const bool is_still = test->stage == STAGE_BLIND && !(check.movement > SETTLED * (double)steps);
+  const bool is_still = test->stage == STAGE_HIDDEN && !(check.movement > SETTLED * (double)steps);
   test->still_steps = is_still ? test->still_steps + steps : 0;
   test->stage = next_stage(test, check);
   return (pcgrr_decision){judge(test, check), keeps};
@@ -197,7 +210,8 @@ pcgrr_decision pcgrr_convergence_decide(pcgrr_convergence *test, pcgrr_check che
    on its way keeps its last iterate. */
 bool pcgrr_convergence_keeps_last(pcgrr_convergence *test, pcgrr_check check) {
   const bool is_cut_short =
-      (check.sign == OUTCOME_ITERATION_LIMIT || check.sign == OUTCOME_STOP_REQUESTED) &&
+      (check.sign == OUTCOME_ITERATION_LIMIT || check.sign == OUTCOME_STOP_REQUESTED ||
+       check.sign == OUTCOME_PAUSED) &&
       test->stage == STAGE_DESCENT;
   const bool keeps = isfinite(check.residual) && (is_cut_short || is_better(test, check));
   if (keeps) keep(test, check);

@@ -5,14 +5,16 @@
 
 #include "stopping/outcome.h"
 
-/* All but the last two are norms of residuals. */
+/* Its norms are of residuals. */
 typedef struct pcgrr_goal {
-  double target; /* converged at or below this */
+  double target; /* of the loop */
   double limit;  /* that the caller set, of which a wrapper may have taken a part */
-  double
-      at_floor; /* or at or below this, if |r| has met the target and rounding allows no better */
-  double size;  /* the larger of |b| and the guess's residual */
-  double error; /* the tolerance on the estimate of the relative error, or 0 */
+  /* Once |r| has met the target and rounding allows no better, this is enough; or, with
+     `accepts_floor`, any residual that rounding explains. */
+  double at_floor;
+  bool accepts_floor;
+  double rhs, size; /* |b|, and the larger of that and the guess's residual */
+  double error;     /* the tolerance on the estimate of the relative error, or 0 */
   bool seeks_floor; /* the paper's methods do not: they are there to show their own */
 } pcgrr_goal;
 
@@ -22,15 +24,16 @@ typedef struct pcgrr_check {
   double recursive;   /* |r| */
   double residual;    /* |b - Ax| */
   double gap;         /* |b - Ax - r| */
-  double movement;    /* since the iterate that was kept, over |x|; only in STAGE_BLIND */
+  double movement;    /* since the iterate that was kept, over |x|; only in STAGE_HIDDEN */
   double error;       /* the estimate, or NaN */
   double floor_error; /* the same, should the solve be at its floor */
+  double noise;       /* the rounding error of A x, where pcgrr_convergence_needs_noise() */
   bool is_refused;    /* by the caller, so that no tolerance counts */
 } pcgrr_check;
 
 typedef enum pcgrr_stage {
   STAGE_DESCENT, /* b - Ax follows r */
-  STAGE_BLIND,   /* rounding hides r in b - Ax, but r still leads x on, as in classical CG */
+  STAGE_HIDDEN,  /* rounding hides r in b - Ax, but r still leads x on, as in classical CG */
   STAGE_FLOOR    /* r has done its part; only restarts can lower b - Ax */
 } pcgrr_stage;
 
@@ -44,8 +47,8 @@ typedef struct pcgrr_convergence {
   pcgrr_stage stage;
   bool r_has_met_target;
   double best, best_recursive; /* b - Ax and r of the iterate that was kept */
-  double first;                /* the residual of the guess */
   double lowest, rounding;     /* the least b - Ax, and the gap of iterates near it */
+  double noise;                /* of the last check that measured it */
   double least, peak;          /* |r| in this cycle */
   double check_below, check_above, check_error_below, estimate_seen;
   double gap_of_spike; /* at the last check that found |r| far above its least */
@@ -62,9 +65,13 @@ bool pcgrr_convergence_is_due(pcgrr_convergence *test, double recursive, double 
 pcgrr_decision pcgrr_convergence_decide(pcgrr_convergence *test, pcgrr_check check);
 /* For a solve that ends for another reason: whether its last iterate is the one to return. */
 bool pcgrr_convergence_keeps_last(pcgrr_convergence *test, pcgrr_check check);
-/* The iteration goes back to the guess. */
-void pcgrr_convergence_go_back(pcgrr_convergence *test);
-/* Forgets all but the best residual, as the solve restarts with another method or operator. */
+/* Whether the next check, at this |r|, must measure its `noise`. */
+bool pcgrr_convergence_needs_noise(const pcgrr_convergence *test, double recursive);
+/* The largest residual that the goal lets pass as the floor. */
+double pcgrr_convergence_floor(const pcgrr_convergence *test);
+/* The part of b that its own rounding may have put outside the matrix' range. */
+double pcgrr_rounding_of_b(pcgrr_goal goal);
+/* Forgets all but the best residual, as the solve restarts with another method. */
 pcgrr_decision pcgrr_convergence_start_over(pcgrr_convergence *test, pcgrr_check check);
 
 #endif

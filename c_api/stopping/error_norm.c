@@ -11,14 +11,19 @@ static const double CAUTION = 2;
 /* How the gains have understated the error is judged over this much progress. */
 static const double MEMORY = 1e-4;
 
+/* A sum of gains is good to this share. From a poor guess, the solution's energy is less than that.
+ */
+static const double CANCELLATION = 1e-6;
+/* The solution counts as at most this many times as stiff as the correction to the guess. */
+static const double STIFFER = 16;
+
 /* An update reads its whole window, so a long one is read less often. */
 enum { UPDATES_IN_A_WINDOW = 64 };
 
 void pcgrr_error_norm_start(pcgrr_error_norm *norm, double of_guess) {
   *norm = (pcgrr_error_norm){.steps = norm->steps,
                              .capacity = norm->capacity,
-                             .of_guess = of_guess,
-                             .solution = of_guess,
+                             .reference = of_guess,
                              .accepted = NAN,
                              .in_cycle = NAN};
 }
@@ -55,7 +60,8 @@ bool pcgrr_error_norm_step(pcgrr_error_norm *norm, pcgrr_error_step step) {
   if (!steps) return false;
   norm->steps = steps;
   norm->steps[norm->count++] = step;
-  norm->solution += step.gain;
+  norm->gained += step.gain;
+  norm->gained_since_check += step.gain;
   norm->in_cycle += step.gain;
   if ((norm->count - norm->updated_at) * UPDATES_IN_A_WINDOW < norm->count - norm->next)
     return true;
@@ -64,15 +70,51 @@ bool pcgrr_error_norm_step(pcgrr_error_norm *norm, pcgrr_error_step step) {
   return true;
 }
 
-static double relative(const pcgrr_error_norm *norm, double squared) {
-  const double share = sqrt(squared / norm->solution);
+static double relative(double squared, double energy) {
+  const double share = sqrt(squared / energy);
   return share < DBL_EPSILON ? DBL_EPSILON : share;
 }
 
-double pcgrr_error_norm_estimate(const pcgrr_error_norm *norm, double gap) {
-  return relative(norm, norm->accepted) * fmax(1, 4 * gap / norm->accepted_residual);
+double pcgrr_error_norm_forecast(const pcgrr_error_norm *norm) {
+  const double gained = norm->gained_since_check;
+  return relative(norm->accepted, fmax(norm->reference + gained, CANCELLATION * gained));
 }
 
-double pcgrr_error_norm_at_floor(const pcgrr_error_norm *norm) {
-  return relative(norm, norm->in_cycle / UNSEEN);
+/* Where x runs away along a null vector, rounding makes up all of (x, A x). */
+static double sure_energy(pcgrr_error_check check) {
+  return fmax(0, check.energy - check.x * check.gap);
+}
+
+/* Penalty rows that the guess has right hold nearly all of the energy, and would hide any error in
+   the other rows. The correction has no part in them. */
+static double reference_of(const pcgrr_error_norm *norm, pcgrr_error_check check) {
+  const double ratio = check.x / check.moved;
+  return fmin(sure_energy(check), STIFFER * norm->gained * ratio * ratio);
+}
+
+static double at_least(double estimate, double bound) {
+  return estimate < bound ? bound : estimate;
+}
+
+/* The gains know nothing of the gap, which is allowed for. At the floor each restart begins with
+   nothing but rounding, so its gains measure that. */
+pcgrr_error_estimates pcgrr_error_norm_check(const pcgrr_error_norm *norm,
+                                             pcgrr_error_check check) {
+  if (!(check.least_left >= 0)) return (pcgrr_error_estimates){NAN, NAN};
+  const double by_gap = fmax(1, 4 * check.gap / norm->accepted_residual);
+  return (pcgrr_error_estimates){
+      relative(at_least(norm->accepted * by_gap * by_gap, check.least_left),
+               reference_of(norm, check)),
+      relative(at_least(norm->in_cycle / UNSEEN, check.least_left), sure_energy(check))};
+}
+
+void pcgrr_error_norm_rebase(pcgrr_error_norm *norm, pcgrr_error_check check) {
+  norm->reference = reference_of(norm, check);
+  norm->gained_since_check = 0;
+}
+
+void pcgrr_error_norm_start_over(pcgrr_error_norm *norm, pcgrr_error_check check) {
+  const double gained = check.moved > 0 ? norm->gained : 0;
+  pcgrr_error_norm_start(norm, reference_of(norm, check));
+  norm->gained = gained;
 }

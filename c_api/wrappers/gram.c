@@ -2,12 +2,9 @@
 
 #include <math.h>
 
-/* Less of a squared norm than this share is the rounding of the dots. */
-static const double DEPENDENT = 1e-12;
-
 static double over(double value, double pivot) { return pivot > 0 ? value / pivot : 0; }
 
-void pcgrr_gram_factor(int count, double *gram) {
+void pcgrr_gram_factor(int count, double dependent, double *gram) {
   for (int i = 0; i < count; ++i) {
     double *row = gram + pcgrr_packed_at(i, 0), left = row[i];
     for (int j = 0; j < i; ++j) {
@@ -16,7 +13,7 @@ void pcgrr_gram_factor(int count, double *gram) {
       row[j] = over(row[j], other[j]);
       left -= row[j] * row[j];
     }
-    row[i] = row[i] > 0 && left > DEPENDENT * row[i] ? sqrt(left) : 0;
+    row[i] = row[i] > 0 && left > dependent * row[i] ? sqrt(left) : 0;
   }
 }
 

@@ -9,8 +9,9 @@ static inline size_t pcgrr_packed_at(int i, int j) {
   return (size_t)i * (size_t)(i + 1) / 2 + (size_t)j;
 }
 
-/* Cholesky, in place. A vector that adds nothing to those before it gets a pivot of 0. */
-void pcgrr_gram_factor(int count, double *gram);
+/* Cholesky, in place. A vector gets a pivot of 0 if those before it leave no more than the share
+ * `dependent` of its squared norm. */
+void pcgrr_gram_factor(int count, double dependent, double *gram);
 /* In place. Those vectors get a coefficient of 0. */
 void pcgrr_gram_solve(int count, const double *factor, double *values);
 

@@ -1,24 +1,17 @@
-/* A guess from earlier solutions (Fischer 1998): the best in the energy norm from their span and
-   the caller's guess. Its products are made afresh, so the matrix may change unannounced. */
+/* The residual of the caller's x, for the steps before and after CG. */
 #ifndef PCGRR_GUESS_H
 #define PCGRR_GUESS_H
 
-#include "driver/solve.h"
+#include "loop/cg.h"
 
-/* Successive solutions are nearly dependent, so a column keeps a basis that is nearly orthogonal in
-   the energy norm, and the solutions' coordinates in it. */
-typedef struct pcgrr_history {
-  int capacity, columns; /* that the arrays were made for */
-  int count;             /* of solutions, and of basis vectors */
-  double *sums, *coordinates, *expected, *scales;
-} pcgrr_history;
+/* Local: whether this rank's part of x is anything but zeros. */
+bool pcgrr_has_guess(pcgrr_space *space);
 
-/* Local: makes its vectors. True if it has had to forget. */
-bool pcgrr_history_reserve(pcgrr_history *history, pcgrr_solve *solve);
-void pcgrr_history_free(pcgrr_history *history);
-/* Improves the caller's x, with one reduction. */
-void pcgrr_history_guess(pcgrr_history *history, pcgrr_solve *solve);
-/* Takes in the solutions, with none. */
-void pcgrr_history_record(pcgrr_history *history, pcgrr_solve *solve);
+/* r = b - A x in the active columns, by the caller's own operator and in the caller's units. */
+void pcgrr_residual_of_x(pcgrr_op *matrix, pcgrr_vector b, pcgrr_vector r);
+
+/* Collective. If the tolerance is relative to |M^-1 r0|, records that norm of the task's columns,
+   unless it is known. For a wrapper that is about to change the guess or the preconditioner. */
+void pcgrr_measure_preconditioned_guess(pcgrr_solve *solve, const pcgrr_task *task);
 
 #endif

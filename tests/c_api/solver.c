@@ -207,8 +207,7 @@ TEST(indefiniteness_is_blamed_on_the_right_operator) {
 
 typedef struct counted {
   pcgrr_operator inner;
-  int calls, shortcuts;
-  double error; /* of the shortcut */
+  int calls;
 } counted;
 
 static int count_apply(void *context, const void *x, void *y) {
@@ -217,14 +216,10 @@ static int count_apply(void *context, const void *x, void *y) {
   return op->inner.apply(op->inner.context, x, y);
 }
 
-static int count_shortcut(void *context, const void *x, void *y) {
-  counted *op = context;
-  const pcgrr_array *to = y;
-  ++op->shortcuts;
-  const int code = op->inner.apply(op->inner.context, x, y);
-  for (int64_t i = 0; i < to->rows; i += 3)
-    to->values[i] += op->error * ((const pcgrr_array *)x)->values[i];
-  return code;
+static int never_to_be_called(void *context, const void *x, void *y) {
+  (void)context, (void)x, (void)y;
+  fail();
+  return 1;
 }
 
 static void count_calls(pcgrr_operator *op, counted *count) {
@@ -232,20 +227,14 @@ static void count_calls(pcgrr_operator *op, counted *count) {
   *op = (pcgrr_operator){.size = sizeof *op, .context = count, .apply = count_apply};
 }
 
-TEST(a_wrong_shortcut_costs_time_but_not_the_truth) {
-  const double errors[] = {0, 1e-6, 0.5, -9, NAN};
-  for (int k = 0; k < COUNT(errors) * VARIANTS; ++k) {
-    bench b = set_up(grid_system(20, 19, false, 1), true);
-    counted matrix;
-    count_calls(&b.matrix, &matrix);
-    b.matrix.shortcut = count_shortcut;
-    b.options = variant_options(k % VARIANTS);
-    matrix.error = errors[k / VARIANTS];
-    converges(&b);
-    assert_true(matrix.shortcuts > 0);
-    if (matrix.error == 0) assert_int_equal(matrix.calls, 1);
-    tear_down(&b);
-  }
+TEST(an_operator_with_a_released_hint_at_a_shortcut_still_solves) {
+  bench b = set_up(grid_system(20, 19, false, 1), true);
+  counted matrix;
+  count_calls(&b.matrix, &matrix);
+  b.matrix.shortcut = never_to_be_called;
+  converges(&b);
+  assert_int_equal(matrix.calls, b.result.products);
+  tear_down(&b);
 }
 
 TEST(the_preconditioner_is_applied_no_more_than_classical_cg_needs) {
@@ -351,7 +340,7 @@ int main(void) {
       cmocka_unit_test(a_long_plateau_is_not_stagnation),
       cmocka_unit_test(the_condition_estimate_finds_the_extreme_eigenvalues),
       cmocka_unit_test(indefiniteness_is_blamed_on_the_right_operator),
-      cmocka_unit_test(a_wrong_shortcut_costs_time_but_not_the_truth),
+      cmocka_unit_test(an_operator_with_a_released_hint_at_a_shortcut_still_solves),
       cmocka_unit_test(the_preconditioner_is_applied_no_more_than_classical_cg_needs),
       cmocka_unit_test(only_what_acts_as_a_diagonal_is_folded),
       cmocka_unit_test(bad_arguments_are_named_and_leave_x),

@@ -1,5 +1,5 @@
 /* The convergence test and the transitions, on tables. |b| is 1 throughout. */
-#include "stopping/convergence.h"
+#include "stopping/verdict.h"
 #include "support/testing.h"
 
 enum { NOT_DUE = -1 };
@@ -111,43 +111,76 @@ TEST(a_stall_ends_a_cycle_only_where_rounding_matters) {
 }
 
 TEST(each_outcome_has_its_move) {
-  enum {
-    GO = MOVE_GO_ON,
-    AGAIN = MOVE_RESTART,
-    DROP = MOVE_DROP_SHORTCUTS,
-    CG = MOVE_CHANGE_METHOD,
-    END = MOVE_END
-  };
-  /* With nothing to give up, with pipelining, and with that and unproven shortcuts. */
+  enum { GO = MOVE_GO_ON, AGAIN = MOVE_RESTART, CG = MOVE_CHANGE_METHOD, END = MOVE_END };
+  /* Without a method to fall back on, and with one. */
+  const int moves[OUTCOMES][2] = {[OUTCOME_PROGRESS] = {GO, GO},
+                                  [OUTCOME_CHECK_DUE] = {GO, GO},
+                                  [OUTCOME_BREAKDOWN] = {AGAIN, AGAIN},
+                                  [OUTCOME_NULL_DIRECTION] = {AGAIN, AGAIN},
+                                  [OUTCOME_RESIDUAL_MET] = {END, END},
+                                  [OUTCOME_MET_AT_FLOOR] = {END, END},
+                                  [OUTCOME_ERROR_MET] = {END, END},
+                                  [OUTCOME_CYCLE_SPENT] = {AGAIN, AGAIN},
+                                  [OUTCOME_FLOOR] = {END, END},
+                                  [OUTCOME_STALLED_AT_FLOOR] = {END, CG},
+                                  [OUTCOME_STUCK] = {END, CG},
+                                  [OUTCOME_CONJUGACY_FADING] = {GO, CG},
+                                  [OUTCOME_CONJUGACY_LOST] = {GO, CG},
+                                  [OUTCOME_SPOILT_BY_PIPELINING] = {END, CG},
+                                  [OUTCOME_BAD_INPUT] = {END, END},
+                                  [OUTCOME_NOT_FINITE] = {END, END},
+                                  [OUTCOME_INDEFINITE_MATRIX] = {END, END},
+                                  [OUTCOME_INDEFINITE_PRECONDITIONER] = {END, END},
+                                  [OUTCOME_ITERATION_LIMIT] = {END, END},
+                                  [OUTCOME_STOP_REQUESTED] = {END, END},
+                                  [OUTCOME_PAUSED] = {END, END},
+                                  [OUTCOME_NOT_SYMMETRIC] = {END, END}};
+  for (int k = 0; k < 2 * OUTCOMES; ++k)
+    assert_int_equal(pcgrr_transition_of((pcgrr_outcome)(k / 2), k % 2).move, moves[k / 2][k % 2]);
+}
+
+TEST(the_verdict_rests_on_what_was_measured_and_not_on_why_the_loop_ended) {
   const struct {
-    int moves[3];
+    pcgrr_outcome ending;
+    double residual, error, inconsistent;
+    bool is_refused;
     pcgrr_status status;
-  } table[OUTCOMES] = {
-      [OUTCOME_PROGRESS] = {{GO, GO, GO}},
-      [OUTCOME_CHECK_DUE] = {{GO, GO, GO}},
-      [OUTCOME_BREAKDOWN] = {{AGAIN, AGAIN, AGAIN}},
-      [OUTCOME_NULL_DIRECTION] = {{AGAIN, AGAIN, AGAIN}},
-      [OUTCOME_RESIDUAL_MET] = {{END, END, END}, PCGRR_CONVERGED},
-      [OUTCOME_MET_AT_FLOOR] = {{END, END, END}, PCGRR_CONVERGED},
-      [OUTCOME_ERROR_MET] = {{END, END, END}, PCGRR_CONVERGED},
-      [OUTCOME_CYCLE_SPENT] = {{AGAIN, AGAIN, AGAIN}},
-      [OUTCOME_FLOOR] = {{END, END, END}, PCGRR_STAGNATED},
-      [OUTCOME_STALLED_AT_FLOOR] = {{END, CG, CG}, PCGRR_STAGNATED},
-      [OUTCOME_STUCK] = {{END, CG, DROP}, PCGRR_SINGULAR},
-      [OUTCOME_WRONG_SHORTCUT] = {{DROP, DROP, DROP}},
-      [OUTCOME_CONJUGACY_FADING] = {{GO, CG, CG}},
-      [OUTCOME_CONJUGACY_LOST] = {{GO, CG, CG}},
-      [OUTCOME_NOT_FINITE] = {{END, END, DROP}, PCGRR_NOT_FINITE},
-      [OUTCOME_INDEFINITE_MATRIX] = {{END, END, END}, PCGRR_INDEFINITE_MATRIX},
-      [OUTCOME_INDEFINITE_PRECONDITIONER] = {{END, END, END}, PCGRR_INDEFINITE_PRECONDITIONER},
-      [OUTCOME_ITERATION_LIMIT] = {{END, END, END}, PCGRR_MAX_ITERATIONS},
-      [OUTCOME_STOP_REQUESTED] = {{END, END, END}, PCGRR_STOPPED}};
-  for (int k = 0; k < 3 * OUTCOMES; ++k) {
-    const pcgrr_transition next =
-        pcgrr_transition_of((pcgrr_outcome)(k / 3), (pcgrr_means){k % 3 > 0, k % 3 > 1});
-    assert_int_equal(next.move, table[k / 3].moves[k % 3]);
-    assert_int_equal(next.status, next.move == MOVE_END ? table[k / 3].status : PCGRR_RUNNING);
-    assert_int_equal(next.test != PCGRR_TEST_NONE, next.status == PCGRR_CONVERGED);
+    pcgrr_test test;
+  } table[] = {
+      {OUTCOME_RESIDUAL_MET, 1e-8, NAN, 0, false, PCGRR_CONVERGED, PCGRR_TEST_RESIDUAL},
+      {OUTCOME_RESIDUAL_MET, 1.1e-8, NAN, 0, false, PCGRR_STAGNATED},
+      {OUTCOME_RESIDUAL_MET, NAN, NAN, 0, false, PCGRR_STAGNATED},
+      {OUTCOME_RESIDUAL_MET, 1e-9, NAN, 0, true, PCGRR_STAGNATED},
+      {OUTCOME_RESIDUAL_MET, 0.1, NAN, 0.1, false, PCGRR_SINGULAR},
+      {OUTCOME_MET_AT_FLOOR, 1e-7, NAN, 0, false, PCGRR_CONVERGED, PCGRR_TEST_FLOOR},
+      {OUTCOME_MET_AT_FLOOR, 1e-5, NAN, 1e-5, false, PCGRR_SINGULAR},
+      {OUTCOME_FLOOR, 1e-7, NAN, 0, false, PCGRR_STAGNATED},
+      {OUTCOME_ERROR_MET, 1e-3, 1e-5, 0, false, PCGRR_CONVERGED, PCGRR_TEST_ERROR},
+      {OUTCOME_ERROR_MET, 1e-3, 1e-3, 0, false, PCGRR_STAGNATED},
+      {OUTCOME_ERROR_MET, 1e-3, 1e-5, 1e-3, false, PCGRR_SINGULAR},
+      {OUTCOME_ITERATION_LIMIT, 1e-9, NAN, 0, false, PCGRR_CONVERGED, PCGRR_TEST_RESIDUAL},
+      {OUTCOME_ITERATION_LIMIT, 1e-7, 1e-5, 0, false, PCGRR_MAX_ITERATIONS},
+      {OUTCOME_STOP_REQUESTED, 1, NAN, 0, false, PCGRR_STOPPED},
+      {OUTCOME_STUCK, 1, NAN, 0, false, PCGRR_SINGULAR},
+      {OUTCOME_NOT_SYMMETRIC, 1, NAN, 0, false, PCGRR_SINGULAR},
+      {OUTCOME_BAD_INPUT, NAN, NAN, 0, false, PCGRR_NOT_FINITE},
+      {OUTCOME_NOT_FINITE, 1, NAN, 0, false, PCGRR_NOT_FINITE},
+      {OUTCOME_INDEFINITE_MATRIX, 1, NAN, 0, false, PCGRR_INDEFINITE_MATRIX},
+      {OUTCOME_INDEFINITE_PRECONDITIONER, 1, NAN, 0, false, PCGRR_INDEFINITE_PRECONDITIONER},
+      {OUTCOME_STALLED_AT_FLOOR, 1e-7, NAN, 0, false, PCGRR_STAGNATED},
+      {OUTCOME_PAUSED, 1e-9, NAN, 0, false, PCGRR_RUNNING}};
+  for (int k = 0; k < COUNT(table); ++k) {
+    const pcgrr_verdict verdict =
+        pcgrr_verdict_of(&(pcgrr_findings){.ending = table[k].ending,
+                                           .goal = {.limit = 1e-8, .rhs = 1, .error = 1e-4},
+                                           .residual = table[k].residual,
+                                           .floor = 1e-6,
+                                           .error = table[k].error,
+                                           .inconsistent = table[k].inconsistent,
+                                           .is_confirmed = !table[k].is_refused});
+    if (verdict.status != table[k].status || verdict.test != table[k].test)
+      fail_msg("row %d: status %d, test %d", k, verdict.status, verdict.test);
+    assert_int_equal(*verdict.message != 0, verdict.status > PCGRR_CONVERGED);
   }
 }
 
@@ -163,6 +196,7 @@ int main(void) {
       cmocka_unit_test(a_spike_with_a_steady_gap_is_an_outlier),
       cmocka_unit_test(an_iterate_worse_than_the_guess_is_never_kept),
       cmocka_unit_test(a_stall_ends_a_cycle_only_where_rounding_matters),
-      cmocka_unit_test(each_outcome_has_its_move)};
+      cmocka_unit_test(each_outcome_has_its_move),
+      cmocka_unit_test(the_verdict_rests_on_what_was_measured_and_not_on_why_the_loop_ended)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,4 +1,4 @@
-#include "driver/lanczos.h"
+#include "loop/lanczos.h"
 
 #include <float.h>
 #include <math.h>

@@ -1,4 +1,4 @@
-#include "driver/breakdown.h"
+#include "loop/breakdown.h"
 
 #include <math.h>
 
@@ -19,26 +19,25 @@ bool pcgrr_can_step(const pcgrr_scalars *column, bool allows_indefinite) {
 
 bool pcgrr_probe_curvature(pcgrr_krylov *krylov) {
   pcgrr_space *space = krylov->space;
-  pcgrr_krylov_lend_scratch(krylov);
+  pcgrr_krylov_return_m_v(krylov);
+  const pcgrr_vector p = pcgrr_borrow(space), image = pcgrr_borrow(space);
   pcgrr_clear_probes(space);
-  if (space->folding == PCGRR_FOLD_NOTHING && !krylov->operators->wrapper.apply) {
-    pcgrr_precondition_truly(krylov->operators, T, R);
-  } else {
-    pcgrr_precondition(krylov->operators, T, R);
-  }
+  pcgrr_apply_callers(krylov->preconditioner, p, R);
   FOR_ACTIVE (c, space) {
-    pcgrr_dot_into(space, c, &pcgrr_probes(space, c)[TRUE_GAMMA], R, T);
+    pcgrr_dot_into(space, c, &pcgrr_probes(space, c)[TRUE_GAMMA], R, p);
     if (krylov->method->exact_curvature) {
-      pcgrr_copy(space, c, T, P);
+      pcgrr_copy(space, c, p, P);
     } else {
-      pcgrr_combine(space, c, T, krylov->columns[c]->beta, P, 1);
+      pcgrr_combine(space, c, p, krylov->columns[c]->beta, P, 1);
     }
   }
-  pcgrr_multiply_truly(krylov->operators, V, T);
+  pcgrr_apply_callers(krylov->matrix, image, p);
   FOR_ACTIVE (c, space) {
-    pcgrr_dot_into(space, c, &pcgrr_probes(space, c)[TRUE_CURVATURE], T, V);
-    pcgrr_dot_into(space, c, &pcgrr_probes(space, c)[PRODUCT_SQUARED], V, V);
+    pcgrr_dot_into(space, c, &pcgrr_probes(space, c)[TRUE_CURVATURE], p, image);
+    pcgrr_dot_into(space, c, &pcgrr_probes(space, c)[PRODUCT_SQUARED], image, image);
   }
+  pcgrr_return(space, p);
+  pcgrr_return(space, image);
   return pcgrr_reduce_probes(space);
 }
 
@@ -58,9 +57,8 @@ pcgrr_outcome pcgrr_blame(const pcgrr_krylov *krylov, int c, bool allows_indefin
   if (!isfinite(gamma) || !isfinite(curvature)) return OUTCOME_NOT_FINITE;
   if (krylov->columns[c]->residual < 0x1p-400) return OUTCOME_BREAKDOWN; /* its squares vanish */
   if (!is_usable(gamma, allows_indefinite))
-    return krylov->operators->matrix.given.has_negative_diagonal
-               ? OUTCOME_INDEFINITE_MATRIX
-               : OUTCOME_INDEFINITE_PRECONDITIONER;
+    return krylov->matrix->facts.has_negative_diagonal ? OUTCOME_INDEFINITE_MATRIX
+                                                       : OUTCOME_INDEFINITE_PRECONDITIONER;
   if (is_usable(curvature, allows_indefinite)) return OUTCOME_BREAKDOWN;
   return is_null_direction(krylov, c) ? OUTCOME_NULL_DIRECTION : OUTCOME_INDEFINITE_MATRIX;
 }

@@ -3,7 +3,7 @@
 #ifndef PCGRR_ITERATES_H
 #define PCGRR_ITERATES_H
 
-#include "driver/solve.h"
+#include "loop/run.h"
 
 typedef enum pcgrr_iterate {
   ITERATE_CURRENT,
@@ -11,13 +11,13 @@ typedef enum pcgrr_iterate {
 } pcgrr_iterate;
 
 /* out = the iterate, in the caller's units. */
-void pcgrr_export_iterate(pcgrr_solve *solve, int c, pcgrr_iterate which, pcgrr_vector out);
-void pcgrr_keep(pcgrr_solve *solve, int c, pcgrr_iterate which);
+void pcgrr_export_iterate(pcgrr_run *run, int c, pcgrr_iterate which, pcgrr_vector out);
+void pcgrr_keep(pcgrr_run *run, int c, pcgrr_iterate which);
 /* Makes the caller's x the current iterate again. Its r is then unknown. */
-void pcgrr_return_to_best(pcgrr_solve *solve, int c);
+void pcgrr_return_to_best(pcgrr_run *run, int c);
 
-/* Sets the active columns' `check` by the caller's own operator, and leaves b - Ax in V. It uses
-   their V and T. False once the ranks have halted. */
-bool pcgrr_check_true_residual(pcgrr_solve *solve, pcgrr_iterate which);
+/* Sets the active columns' `check` by the caller's own operator, and leaves their b - Ax in
+   `residual`. False once the ranks have halted. */
+bool pcgrr_check_true_residual(pcgrr_run *run, pcgrr_iterate which, pcgrr_vector residual);
 
 #endif

@@ -1,0 +1,159 @@
+#include "loop/iterates.h"
+
+#include <math.h>
+
+#include "methods/methods.h"
+
+/* In the probes. */
+enum { GAP, RESIDUAL, X_SQUARED, MOVEMENT_SQUARED, ENERGY, TRAVEL_SQUARED, GAMMA, NOISE_SQUARED };
+
+void pcgrr_export_iterate(pcgrr_run *run, int c, pcgrr_iterate which, pcgrr_vector out) {
+  pcgrr_space *space = run->space;
+  const pcgrr_column *column = &run->columns[c];
+  if (which == ITERATE_NEXT) {
+    pcgrr_copy(space, c, out, U);
+    pcgrr_combine(space, c, out, column->scalars.beta, P, 1);
+    pcgrr_combine(space, c, out, 1, D, column->scalars.alpha);
+  } else {
+    pcgrr_copy(space, c, out, D);
+  }
+  pcgrr_combine(space, c, out, 1, X_BASE, 1);
+  pcgrr_ldexp(space, c, out, -column->x_exponent, out);
+}
+
+void pcgrr_cg_export(pcgrr_solve *solve, int c, bool wants_residual, pcgrr_vector out) {
+  const pcgrr_column *column = &solve->run->columns[c];
+  if (wants_residual) {
+    pcgrr_ldexp(&solve->space, c, out, -column->record->exponent, R);
+  } else if (column->phase == PHASE_IDLE) {
+    pcgrr_copy(&solve->space, c, out, CALLER_X);
+  } else {
+    pcgrr_export_iterate(solve->run, c, ITERATE_CURRENT, out);
+  }
+}
+
+/* Where each vector operation runs on its own, one that fails must not leave half a sum in x. */
+void pcgrr_keep(pcgrr_run *run, int c, pcgrr_iterate which) {
+  pcgrr_space *space = run->space;
+  const pcgrr_vector staged = space->tier == TIER_REQUIRED ? pcgrr_borrow(space) : CALLER_X;
+  pcgrr_export_iterate(run, c, which, staged);
+  if (staged == CALLER_X) return;
+  pcgrr_copy(space, c, CALLER_X, staged);
+  pcgrr_return(space, staged);
+}
+
+void pcgrr_return_to_best(pcgrr_run *run, int c) {
+  pcgrr_ldexp(run->space, c, X_BASE, run->columns[c].x_exponent, CALLER_X);
+  pcgrr_clear(run->space, c, D);
+  pcgrr_clear(run->space, c, R);
+}
+
+/* The square of x's distance from 2^exponent `other`. */
+static void measure_distance(pcgrr_space *space, int c, int place, pcgrr_vector x,
+                             pcgrr_vector other, int exponent, pcgrr_vector scratch) {
+  double *probes = pcgrr_probes(space, c);
+  pcgrr_ldexp(space, c, scratch, exponent, other);
+  pcgrr_combine(space, c, scratch, 1, x, -1);
+  pcgrr_dot_into(space, c, &probes[place], scratch, scratch);
+}
+
+/* By way of the caller's units, so that what is judged is what the caller would get. */
+static void form_iterate(pcgrr_run *run, int c, pcgrr_iterate which, pcgrr_vector x,
+                         pcgrr_vector scratch) {
+  pcgrr_space *space = run->space;
+  const pcgrr_column *column = &run->columns[c];
+  const bool is_hidden = column->test.stage == STAGE_HIDDEN;
+  pcgrr_export_iterate(run, c, which, x);
+  pcgrr_ldexp(space, c, x, column->x_exponent, x);
+  if (is_hidden || column->test.goal.error > 0)
+    pcgrr_dot_into(space, c, &pcgrr_probes(space, c)[X_SQUARED], x, x);
+  if (is_hidden)
+    measure_distance(space, c, MOVEMENT_SQUARED, x, CALLER_X, column->x_exponent, scratch);
+  if (run->guess != NO_VECTOR)
+    measure_distance(space, c, TRAVEL_SQUARED, x, run->guess, 0, scratch);
+}
+
+/* The rounding error of a product shows in A (f x) / f - A x, for an f that is no power of two. */
+static void measure_noise(pcgrr_run *run, pcgrr_vector x, pcgrr_vector image) {
+  static const double FACTOR = 1.3;
+  pcgrr_space *space = run->space;
+  bool is_needed = false;
+  FOR_ACTIVE (c, space) {
+    const pcgrr_column *column = &run->columns[c];
+    is_needed |= pcgrr_convergence_needs_noise(&column->test, column->scalars.residual);
+  }
+  if (!is_needed) return;
+  const pcgrr_vector noise = pcgrr_borrow(space);
+  FOR_ACTIVE (c, space) {
+    pcgrr_combine(space, c, x, 0, x, FACTOR);
+  }
+  pcgrr_apply_callers(run->krylov.matrix, noise, x);
+  FOR_ACTIVE (c, space) {
+    pcgrr_combine(space, c, noise, -1, image, 1 / FACTOR);
+    pcgrr_dot_into(space, c, &pcgrr_probes(space, c)[NOISE_SQUARED], noise, noise);
+  }
+  pcgrr_return(space, noise);
+}
+
+static void form_gap(pcgrr_run *run, int c, pcgrr_iterate which, pcgrr_vector gap,
+                     pcgrr_vector residual) {
+  const pcgrr_scalars *scalars = &run->columns[c].scalars;
+  pcgrr_copy(run->space, c, gap, residual);
+  pcgrr_combine(run->space, c, gap, -1, R, 1);
+  if (which == ITERATE_CURRENT) return;
+  pcgrr_combine(run->space, c, gap, scalars->alpha, W, 1);
+  pcgrr_combine(run->space, c, gap, scalars->alpha * scalars->beta, S, 1);
+}
+
+static void read_check(pcgrr_run *run, int c, pcgrr_iterate which) {
+  pcgrr_column *column = &run->columns[c];
+  const pcgrr_scalars *scalars = &column->scalars;
+  const double *probes = pcgrr_probes(run->space, c);
+  column->error_check =
+      (pcgrr_error_check){.energy = probes[ENERGY],
+                          .x = sqrt(probes[X_SQUARED]),
+                          .moved = sqrt(probes[TRAVEL_SQUARED]),
+                          .gap = probes[GAP],
+                          .least_left = probes[GAMMA] / scalars->calibrated.operator_norm};
+  const pcgrr_error_estimates errors = pcgrr_error_norm_check(&column->error, column->error_check);
+  column->check = (pcgrr_check){.sign = column->outcome,
+                                .recursive = which == ITERATE_NEXT
+                                                 ? pcgrr_foreseen_residual(&run->krylov, scalars)
+                                                 : scalars->residual,
+                                .residual = probes[RESIDUAL],
+                                .gap = probes[GAP],
+                                .movement = sqrt(probes[MOVEMENT_SQUARED] / probes[X_SQUARED]),
+                                .error = column->test.goal.error > 0 ? errors.error : NAN,
+                                .floor_error = column->test.goal.error > 0 ? errors.at_floor : NAN,
+                                .noise = sqrt(probes[NOISE_SQUARED])};
+}
+
+bool pcgrr_check_true_residual(pcgrr_run *run, pcgrr_iterate which, pcgrr_vector residual) {
+  pcgrr_space *space = run->space;
+  const bool estimates_error = run->solve->options.error_tolerance > 0;
+  const pcgrr_vector work = pcgrr_borrow(space);
+  pcgrr_clear_probes(space);
+  FOR_ACTIVE (c, space) {
+    form_iterate(run, c, which, work, residual);
+  }
+  pcgrr_apply_callers(run->krylov.matrix, residual, work);
+  FOR_ACTIVE (c, space) {
+    if (estimates_error) pcgrr_dot_into(space, c, &pcgrr_probes(space, c)[ENERGY], work, residual);
+  }
+  if (which == ITERATE_CURRENT) measure_noise(run, work, residual);
+  FOR_ACTIVE (c, space) {
+    pcgrr_combine(space, c, residual, ldexp(1, run->columns[c].b_exponent), run->task->b, -1);
+  }
+  pcgrr_project_on_range(run->krylov.matrix, residual);
+  if (estimates_error) pcgrr_apply(run->krylov.preconditioner, work, residual);
+  FOR_ACTIVE (c, space) {
+    if (estimates_error) pcgrr_dot_into(space, c, &pcgrr_probes(space, c)[GAMMA], work, residual);
+    form_gap(run, c, which, work, residual);
+  }
+  const bool works = pcgrr_norms_of(space, (pcgrr_vector[]){work, residual}, 2, 1U << GAP);
+  pcgrr_return(space, work);
+  FOR_ACTIVE (c, space) {
+    read_check(run, c, which);
+  }
+  return works;
+}
