@@ -61,7 +61,35 @@ void respellNumbers(const Teuchos::XMLObject& root) {
   }
 }
 
+// Teuchos' parser takes only ASCII and line feeds. No key or value of ours has other characters.
+Teuchos::ParameterList fromYaml(const std::string& text) {
+  std::string plain;
+  for (size_t k = 0; k < text.size(); ++k)
+    if (text.compare(k, 2, "\r\n") != 0)
+      plain += text[k] == '\r'                                   ? '\n'
+               : static_cast<unsigned char>(text[k]) > SCHAR_MAX ? '_'
+                                                                 : text[k];
+  try {
+    return *Teuchos::getParametersFromYamlString(plain + '\n');
+  } catch (const std::exception& error) {
+    throw std::runtime_error(
+        "it is not XML, and not Teuchos' YAML, which has all keys indented under one name: " +
+        causeOf(error));
+  }
+}
+
 }  // namespace
+
+// Teuchos puts its own source line and test, in three paragraphs, before the cause.
+std::string causeOf(const std::exception& error) {
+  std::string text = error.what();
+  const size_t test = text.find("Throw test that evaluated to true");
+  if (test != std::string::npos) text.erase(0, text.find("\n\n", test));
+  std::istringstream words(text);
+  std::string word, line;
+  while (words >> word) line += (line.empty() ? "" : " ") + word;
+  return line;
+}
 
 std::string textOf(double value) {
   std::ostringstream text;
@@ -107,10 +135,7 @@ Teuchos::ParameterList readList(const char* path) {
   if (start == std::string::npos) throw std::runtime_error("the file is empty");
   if (text.find('\0') != std::string::npos)
     throw std::runtime_error("it is binary or in UTF-16; save it as UTF-8");
-  if (text[start] != '<') {
-    text.erase(std::remove(text.begin(), text.end(), '\r'), text.end());
-    return *Teuchos::getParametersFromYamlString(text + '\n');
-  }
+  if (text[start] != '<') return fromYaml(text);
   const Teuchos::XMLObject root = Teuchos::StringInputSource(text).getObject();
   respellNumbers(root);
   return Teuchos::XMLParameterListReader().toParameterList(root);

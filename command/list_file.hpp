@@ -15,6 +15,9 @@ double realFrom(const std::string& key, const std::string& text);
 long long integerFrom(const std::string& key, const std::string& text, long long least,
                       long long most);
 
+// In one line.
+std::string causeOf(const std::exception& error);
+
 // With every digit.
 std::string textOf(double value);
 

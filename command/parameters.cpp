@@ -14,18 +14,8 @@ using Teuchos::ParameterList;
 
 constexpr const char* kOurName = "Pipelined CG RR";
 
-// Teuchos puts its own source line and test, in three paragraphs, before the cause.
-std::string causeOf(std::string text) {
-  const size_t test = text.find("Throw test that evaluated to true");
-  if (test != std::string::npos) text.erase(0, text.find("\n\n", test));
-  std::istringstream words(text);
-  std::string word, line;
-  while (words >> word) line += (line.empty() ? "" : " ") + word;
-  return line;
-}
-
 bool blame(job* run, const char* path, const std::exception& error) {
-  return job_fail(run, "%.4096s: %.400s", path, causeOf(error.what()).c_str());
+  return job_fail(run, "%.4096s: %.400s", path, command::causeOf(error).c_str());
 }
 
 std::string stringOr(const ParameterList& list, const char* key, const char* fallback) {

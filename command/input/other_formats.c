@@ -6,6 +6,8 @@
 #define BYTES(text) text, sizeof(text) - 1
 #define AS_MATRIX(array) "in Python, run scipy.io.mmwrite('a.mtx', " array ", precision=17)"
 #define AS_VECTORS(array) "in Python, run numpy.savetxt('b.txt', " array ")"
+#define SAVE_MATRIX "run [i, j, v] = find(A); T = [i j v]; save -ascii -double a.txt T"
+#define SAVE_VECTORS "run b = full(b); save -ascii -double b.txt b"
 
 bool input_check_not_other_binary(input_parser *parser) {
   static const struct {
@@ -13,9 +15,10 @@ bool input_check_not_other_binary(input_parser *parser) {
     size_t length;
     const char *name, *for_matrix, *for_vectors;
   } FORMATS[] = {
-      {BYTES("MATLAB 7.3"), "a MATLAB file in HDF5",
-       "in MATLAB, run [i, j, v] = find(A); writematrix([i j v], 'a.txt')",
-       "in MATLAB, run writematrix(full(b), 'b.txt')"},
+      {BYTES("MATLAB 7.3"), "a MATLAB file in HDF5", "in MATLAB, " SAVE_MATRIX,
+       "in MATLAB, " SAVE_VECTORS},
+      {BYTES("Octave-1-"), "a binary Octave file", "in Octave, " SAVE_MATRIX,
+       "in Octave, " SAVE_VECTORS},
       {BYTES("MATLAB "), "a MATLAB file", AS_MATRIX("scipy.io.loadmat(FILE)['A']"),
        AS_VECTORS("scipy.io.loadmat(FILE)['b']")},
       {BYTES("\x93NUMPY"), "a NumPy binary file", AS_MATRIX("numpy.load(FILE)"),

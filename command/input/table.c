@@ -104,6 +104,23 @@ static bool could_have_thousands(const char *line) {
   return strchr(copy, ',') && input_remove_marks(copy) == MARKS_POINT && !strchr(copy, ',');
 }
 
+/* With blanks or tabs between its fields, the empty heading over pandas' row numbers cannot be
+   seen. If the other headings are 0, 1, 2, they have been read as a row that is one field short. */
+static void drop_numbered_heading(input_matrix *matrix, input_table *table) {
+  const size_t width = (size_t)matrix->columns;
+  bool is_heading = matrix->rows == 1 && matrix->count == 2 * width + 1 && table->headings == 0;
+  for (size_t k = 0; is_heading && k < width; ++k)
+    is_heading = matrix->entries[k].value == (double)k;
+  if (!is_heading) return;
+  for (size_t k = 0; k <= width; ++k)
+    matrix->entries[k] = (input_entry){0, (int32_t)k, matrix->entries[width + k].value};
+  matrix->count = width + 1;
+  matrix->rows = 0;
+  table->heading_line = table->lines[0];
+  table->lines[0] = table->lines[1];
+  table->has_empty_heading = true;
+}
+
 static bool read_row(input_parser *parser, input_table *table, commas *seen, char *line) {
   input_matrix *matrix = parser->matrix;
   int64_t *lines =
@@ -124,6 +141,7 @@ static bool read_row(input_parser *parser, input_table *table, commas *seen, cha
         !input_append(parser, matrix->rows, column, value))
       return false;
   }
+  if (separator == ' ') drop_numbered_heading(matrix, table);
   if (matrix->rows > 0 && column != matrix->columns)
     return input_refuse(parser, "the line has %lld fields, but line %lld has %lld%s",
                         (long long)column, (long long)lines[0], (long long)matrix->columns,
@@ -131,7 +149,7 @@ static bool read_row(input_parser *parser, input_table *table, commas *seen, cha
                             ? "; if the commas are decimal commas, write points"
                         : seen->could_mark_thousands
                             ? "; if commas set thousands apart, leave them out or quote the values"
-                            : "");
+                            : "; is a value missing?");
   matrix->columns = column;
   return ++matrix->rows < MOST_ROWS || input_refuse(parser, "it has too many rows");
 }
@@ -165,6 +183,8 @@ static bool read_cells(input_parser *parser, input_table *table) {
   text_file *file = parser->file;
   commas seen = {.all_could_be_decimal = true};
   do {
+    if (parser->matrix->rows > 0 && strncmp(file->line, "# name: ", strlen("# name: ")) == 0)
+      return input_refuse(parser, "Octave saved several variables here; save each to its own file");
     char *line = content_of(file->line);
     if (*line == '\0') continue;
     if (file->line_was_cut)

@@ -108,14 +108,16 @@ class Tables(KnownSystem):
                 self.solves(self.write("a", text), "b")
         self.solves(self.write("a", triplets(entries=[entry for entry in ENTRIES if entry[0] >= entry[1]])), "b", warning="lower triangle")
         for text, line, cause in ((triplets().replace("2 3", "2.5 3"), "line 5", "whole numbers"), ("1 1 2\n1 2 2\n2 2 5\n", "line 1", "3 x 3"),
-                                  ("1 2\n3 4\n5 6\n", "line 1", "neither"), ("2000000000 2000000000 1\n", "line 1", "empty")):
+                                  ("1 2\n3 4\n5 6\n", "line 1", "neither"), ("2000000000 2000000000 1\n", "line 1", "empty"),
+                                  ("# name: A\n1 1 2\n# name: b\n1\n", "line 3", "several variables")):
             self.refused([self.write("a", text)], "a: " + line, cause)
 
     def test_vectors_with_row_numbers_or_in_triplets(self):
         for text, warning in ((",f\n" + numbered("%d,%r"), None), (",0\n" + numbered("%d,%r"), None), ('"","x"\n' + numbered('"%d",%r', 1), None),
                               ("node load\n" + numbered("%d %r", 101), None), ("\tf\n" + numbered("%d\t%r"), "row numbers"),
-                              (numbered("%d,%r"), "row numbers"), ("0\n" + lines("%r", B), "pandas"),
+                              (numbered("%d,%r"), "row numbers"), ("0\n" + lines("%r", B), "pandas"), ("\t0\n" + numbered("%d\t%r"), None),
                               (numbered("%d 1 %r", 1), None), (numbered("%.7e 1.0e+00 %r", 1), None), (numbered("%d 0 %r"), None),
+                              ("".join(reversed(numbered("%d 1 %r", 1).splitlines(True))), None),
                               (numbered("%d 1 %r", 1).replace("3 1 0.0\n", ""), "triplets"),
                               ("%%MatrixMarket vector coordinate real general\n7\n" + numbered("%d %r", 1), None)):
             with self.subTest(text):
@@ -125,6 +127,7 @@ class Tables(KnownSystem):
     def test_the_true_cause_is_named(self):
         for text, line, cause in (("load\nn/a\n" + lines("%r", B[1:]), "line 2", "'n/a' is not a number"), ("NA\n" + lines("%r", B[1:]), "line 1", "'NA'"),
                                   (",f\n" + numbered("%d,%r").replace("3,", "5,", 1), "line 5", "5 follows 2"),
+                                  (",f\n" + lines("%d,", range(7)), "line 2", "no values"), ("2 2 1\n1 1 1\n2 2 1\n", "line 1", "triplets"),
                                   ("7\n" + lines("%r", B), "line 1", "its length")):
             self.refused(["a.mtx", "--rhs", self.write("b", text)], "b: " + line, cause)
 
@@ -136,6 +139,7 @@ class Tables(KnownSystem):
         self.solves("a.mtx", self.write("b", numbered("%d %r")), warning="'b1 b2'")
         self.solves("a.mtx", self.write("b", "b1 b2\n" + numbered("%d %r")), b=[*range(7), *B])
         self.solves("a.mtx", self.write("b", numbered("%.1f %r")), b=[*range(7), *B], warning="'row value'")
+        self.solves("a.mtx", self.write("b", lines("%r %d", zip(B, range(7)))), b=[*B, *range(7)], warning="column 2")
         self.solves("a.mtx", self.write("b", "row value\n" + numbered("%.1f %r")))
 
 
@@ -219,7 +223,7 @@ class Parameters(CommandTest):
         self.assertGreater(tight, self.iterations(1e-8))
         for text in (sublist("p", key("Convergence Tolerance", "double", "1.0D-12"), key("Maximum Iterations", "int", "2e3")),
                      "%YAML 1.1\n---\nBelos:\n  Convergence Tolerance: 1.0e-12\n  Maximum Iterations: 500\n...\n",
-                     "ANONYMOUS:\r\n  Convergence Tolerance: 1.0D-12\r\n  Maximum Iterations: 2e3"):
+                     "L\u00f6ser:\r  # \u00b5\r\n  Convergence Tolerance: 1.0D-12\r\n  Maximum Iterations: 2e3"):
             self.assertEqual(self.outcome(text), (tight, ""))
         for name, kind, value in (("Convergence Tolerance", "double", "2,5e-10"), ("Convergence Tolerance", "double", "1e-10 or so"),
                                   ("Maximum Iterations", "int", "2.5"), ("Maximum Iterations", "int", "1,000")):
@@ -227,6 +231,7 @@ class Parameters(CommandTest):
                 with self.subTest(text):
                     self.refused(["--poisson", 5, "--params", self.write("list", text)], "list: ", name)
         self.refused(["--poisson", 5, "--params", self.write("list", sublist("p", key("Maximum Iterations", "int", 2 ** 32 + 1)))], "whole number")
+        self.refused(["--poisson", 5, "--params", self.write("list", "Convergence Tolerance: 1.0e-3\nMaximum Iterations: 5\n")], "under one name")
         self.refused(["--poisson", 5, "--precond", "ilu", "--precond-params", self.write("list", sublist("p", key("fact: relax value", "double", "0,5")))],
                      "fact: relax value")
 
