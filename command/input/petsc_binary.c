@@ -82,9 +82,9 @@ static bool read_columns(stream *from, const int64_t *lengths, int64_t entries) 
     for (int64_t k = 0; k < lengths[row]; ++k) {
       if (!read_index(from, &column)) return false;
       if (column < 0 || column >= matrix->columns)
-        return input_refuse(
-            from->parser, "row %lld has the column %lld, out of the range 1 to %lld",
-            (long long)row + 1, (long long)((uint64_t)column + 1), (long long)matrix->columns);
+        return input_refuse(from->parser,
+                            "row %lld has the column index %lld, but there are only %lld columns",
+                            (long long)row + 1, (long long)column, (long long)matrix->columns);
       if (!input_append(from->parser, row, column, 0)) return false;
     }
   }

@@ -195,7 +195,7 @@ static bool read_cells(input_parser *parser, input_table *table) {
     if (!read_heading(parser, table, &seen, line) && !read_row(parser, table, &seen, line))
       return false;
   } while (text_next_line(file));
-  if (file->error || parser->matrix->rows == 0)
+  if (file->error || !table->lines)
     return input_refuse(parser, "it is no Matrix Market file, and holds no rows of numbers");
   if (parser->matrix->columns != 2 || !seen.all_could_be_decimal || seen.heading_fields == 2)
     return true;

@@ -72,7 +72,7 @@ class Petsc(KnownSystem):
 
     def test_what_is_not_read_is_named(self):
         whole, vector = (DATA / "petsc32-A.bin").read_bytes(), struct.pack(">ii", 1211214, 7)
-        for matrix, cause in ((whole[:-3], "ends early"), (whole[:44] + b"\0\0\0\7" + whole[48:], "column 8"), (vector + bytes(56), "no matrix"),
+        for matrix, cause in ((whole[:-3], "ends early"), (whole[:44] + b"\0\0\0\7" + whole[48:], "column index 7"), (vector + bytes(56), "no matrix"),
                               (whole[:12] + b"\0\0\0\1" + whole[16:], "header says 1"), ((DATA / "petsc-A.txt").read_bytes(), "-ksp_view_mat binary:")):
             self.refused([self.write("bad", matrix)], "bad: ", cause)
         for rhs, cause in ((vector + struct.pack(">14d", *B, *B), "complex"), (vector + struct.pack(">7f", *B), "double precision"), (whole, "no vector")):
