@@ -3,6 +3,7 @@
 #include <limits>
 
 #include "failure.hpp"
+#include "system/arrays.hpp"
 #include "tpetra/backend.hpp"
 
 namespace pcgrr {
@@ -25,13 +26,6 @@ void requireValidRows(MPI_Comm comm, const pcgrr_any_csr* csr) {
   });
 }
 
-template <class To, class From>
-Teuchos::ArrayRCP<To> converted(const From* values, int64_t count) {
-  Teuchos::ArrayRCP<To> copy;
-  copy.assign(values, values + count);
-  return copy;
-}
-
 }  // namespace
 
 RCP<const Map> consecutiveRows(const Comm& comm, int64_t localRows) {
@@ -41,6 +35,7 @@ RCP<const Map> consecutiveRows(const Comm& comm, int64_t localRows) {
 
 Action callbackAction(pcgrr_callback callback, void* context) {
   Action action;
+  action.widths = Widths::kAny;
   action.apply = [=](const MultiVector& x, MultiVector& y) {
     const auto from = x.getLocalViewHost(Tpetra::Access::ReadOnly);
     const auto to = y.getLocalViewHost(Tpetra::Access::ReadWrite);
@@ -69,34 +64,32 @@ void AssembledMatrix::assemble(const Comm& comm, MPI_Comm raw, const pcgrr_any_c
       return pcgrr_assembly_plan(csr, csr->rows > 0 ? rows->getMinGlobalIndex() : 0, &plan_,
                                  message);
     });
-    names = converted<GlobalOrdinal>(plan_.column_names, plan_.column_count);
+    names = arrayOf<GlobalOrdinal>(plan_.column_names, plan_.column_count);
   });
   const auto columns = Teuchos::rcp(
       new Map(Teuchos::OrdinalTraits<Tpetra::global_size_t>::invalid(), names(), 0, comm));
   together(raw, [&] {
     graph_ = Teuchos::rcp(new CrsMatrix::crs_graph_type(
-        rows, columns, converted<size_t>(plan_.offsets, plan_.rows + 1),
-        converted<LocalOrdinal>(plan_.columns, plan_.offsets[plan_.rows])));
+        rows, columns, arrayOf<size_t>(plan_.offsets, plan_.rows + 1),
+        arrayOf<LocalOrdinal>(plan_.columns, plan_.offsets[plan_.rows])));
   });
   graph_->expertStaticFillComplete(rows, rows);
-  setValues(csr->values, true, tierOf(PCGRR_TUNING_FULL));
+  together(raw, [&] { matrix_ = Teuchos::rcp(new CrsMatrix(graph_)); });
+  matrix_->fillComplete();
+  setValues(csr->values, tierOf(PCGRR_TUNING_FULL));
 }
 
-void AssembledMatrix::setValues(const double* values, bool keepsOld, Tier tier) {
-  RCP<CrsMatrix> matrix = matrix_;
+void AssembledMatrix::setValues(const double* values, Tier tier) {
   std::vector<double> staged;  // a host view would first fetch the old values from a device
   together(rawComm(*graph_->getRowMap()), [&] {
     require(values != nullptr || plan_.given == 0, "values is NULL");
     if (!kOnHost || tier == Tier::kDevice)
       staged.resize(static_cast<size_t>(plan_.offsets[plan_.rows]));
-    if (keepsOld) matrix = Teuchos::rcp(new CrsMatrix(graph_));
   });
-  if (keepsOld) matrix->fillComplete();
-  const auto own = matrix->getLocalMatrixDevice().values;
+  const auto own = matrix_->getLocalMatrixDevice().values;
   pcgrr_assembly_fill(&plan_, values, staged.empty() ? own.data() : staged.data());
   if (!staged.empty())
     Kokkos::deep_copy(own, Kokkos::View<double*, Kokkos::HostSpace>(staged.data(), staged.size()));
-  matrix_ = matrix;
 }
 
 }  // namespace shim

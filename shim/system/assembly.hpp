@@ -19,8 +19,7 @@ class AssembledMatrix {
   ~AssembledMatrix() { pcgrr_assembly_free(&plan_); }
 
   void assemble(const Comm& comm, MPI_Comm raw, const pcgrr_any_csr* csr);
-  // With `keepsOld` they go into a new matrix, and whoever holds the old one sees no change.
-  void setValues(const double* values, bool keepsOld, Tier tier);
+  void setValues(const double* values, Tier tier);
   RCP<const CrsMatrix> get() const { return matrix_; }
 
  private:

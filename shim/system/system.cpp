@@ -9,20 +9,41 @@ namespace pcgrr {
 namespace shim {
 namespace {
 
-Action actionOf(const RCP<const Operator>& op) {
+Action actionOf(const RCP<const Operator>& op, Widths widths = Widths::kAllOrOne) {
   Action action;
   action.known = op.get();
+  action.widths = widths;
   if (!op.is_null()) action.apply = [op](const MultiVector& x, MultiVector& y) { op->apply(x, y); };
   return action;
 }
 
+// Ifpack2's Chebyshev may keep the first width that it sees.
+Widths widthsOf(pcgrr_preconditioner kind) {
+  return kind == PCGRR_PRECONDITIONER_CHEBYSHEV || kind == PCGRR_PRECONDITIONER_AMG ? Widths::kOne
+                                                                                    : Widths::kAny;
+}
+
+// Among a task's votes.
+constexpr size_t kNewRecipe = 0;
+
+bool usesBuiltIn(const pcgrr_options& options) {
+  return options.preconditioner > PCGRR_PRECONDITIONER_NONE;
+}
+
 }  // namespace
+
+void System::noteNewValues() {
+  factsAreOutdated_ = true;
+  builtIn_.noteNewValues();
+}
 
 void System::replaceMatrix(const RCP<const Operator>& matrix) {
   matrix_ = matrix;
   if (!matrix.is_null()) map_ = matrix->getDomainMap();
   assembled_.reset();
-  given_ = built_ = Teuchos::null;
+  entries_ = Teuchos::rcp_dynamic_cast<const CrsMatrix>(matrix);
+  given_ = Teuchos::null;
+  builtIn_ = BuiltIn();
   factsAreOutdated_ = true;
   firstName_ = 0;
 }
@@ -38,13 +59,8 @@ void System::setMatrix(const pcgrr_any_csr* csr) {
 
 void System::setValues(const double* values) {
   require(assembled_ != nullptr, "system has no matrix from pcgrr_system_set_matrix()");
-  // A preconditioner that applies the matrix could not be kept if the matrix changed under it.
-  assembled_->setValues(
-      values,
-      !built_.is_null() && (recipe_.kind > PCGRR_PRECONDITIONER_ILU || !recipe_.xml.empty()),
-      tier_);
-  matrix_ = assembled_->get();
-  builtIsOutdated_ = factsAreOutdated_ = true;
+  assembled_->setValues(values, tier_);
+  noteNewValues();
 }
 
 void System::setOperator(int64_t localRows, pcgrr_callback callback, void* context) {
@@ -80,81 +96,150 @@ void System::setPreconditioner(pcgrr_callback callback, void* context) {
 }
 
 template <class CheckVectors>
-pcgrr_options System::prepare(const pcgrr_options* given, Task& task,
-                              const CheckVectors& checkVectors) {
+System::Request System::read(const pcgrr_options* given, const CheckVectors& checkVectors) {
   solved_ = false;
-  pcgrr_options options = pcgrr_default_options();
-  const auto entries = Teuchos::rcp_dynamic_cast<const CrsMatrix>(matrix_);
-  Recipe recipe;
-  const Failure local = attempt([&] {
-    require(!map_.is_null(), "system has no matrix or operator yet");
-    check([&](char* message) { return pcgrr_options_check(given, &options, message); });
-    checkVectors(tierOf(options.tuning));
-    task.matrix = matrix_.is_null() ? matrixCallback_ : actionOf(matrix_);
-    if (options.preconditioner == PCGRR_PRECONDITIONER_AUTO) {
-      task.preconditioner = given_.is_null() ? preconditionerCallback_ : actionOf(given_);
-      if (!task.preconditioner.apply && !entries.is_null())
-        options.preconditioner = PCGRR_PRECONDITIONER_JACOBI;
-    }
-    require(options.preconditioner <= PCGRR_PRECONDITIONER_NONE || !entries.is_null(),
-            "options.preconditioner needs a matrix with entries, not a callback");
-    recipe = recipeOf(options, localSize(*map_));
-  });
-  // Ranks that differ in these would make different collective calls before the core compares the
-  // rest.
-  const double choices = static_cast<double>(recipe.fingerprint() % 1000000007) * 16 +
-                         options.tuning * 4 + options.check_symmetry * 2 +
-                         options.keep_preconditioner;
-  Maxima votes{choices, -choices, static_cast<double>(!(recipe == recipe_))};
-  agree(raw_, local, &votes);
-  require(votes[0] == -votes[1], "the ranks disagree on the options or the preconditioner");
-
+  require(!map_.is_null(), "system has no matrix or operator yet");
   // The values of the caller's own Tpetra objects can change unseen.
-  if (!assembled_) builtIsOutdated_ = factsAreOutdated_ = true;
-  const bool builds =
-      recipe.kind > PCGRR_PRECONDITIONER_NONE &&
-      (built_.is_null() || votes[2] > 0 || (builtIsOutdated_ && !options.keep_preconditioner));
-  const double start = MPI_Wtime();
-  tier_ = tierOf(options.tuning);
-  if (!entries.is_null()) {
-    if (builds || factsAreOutdated_) facts_ = inspect(*entries, firstName_, builds, tier_);
-    factsAreOutdated_ = false;
-    check([&](char* message) { return pcgrr_check_triangles(facts_.all.data(), message); });
-    task.facts = &facts_.all;
-  }
-  if (builds) {
-    built_ = Teuchos::null;
-    const Built made = buildPreconditioner(entries, facts_, recipe);
-    built_ = made.op;
-    shift_ = made.shift;
-    recipe_ = std::move(recipe);
-    builtIsOutdated_ = false;
-  }
-  setupSeconds_ = builds ? MPI_Wtime() - start : 0;
-  if (options.preconditioner > PCGRR_PRECONDITIONER_NONE) task.preconditioner = actionOf(built_);
-  task.hierarchy = hierarchyOf(task.preconditioner.known);
-  task.firstName = firstName_;
-  return options;
+  if (!assembled_) noteNewValues();
+  Request request;
+  pcgrr_options& options = request.options;
+  const Failure local = attempt([&] {
+    check([&](char* message) { return pcgrr_options_check(given, &options, message); });
+    const MultiVector& b = checkVectors(tierOf(options.tuning));
+    if (options.preconditioner == PCGRR_PRECONDITIONER_AUTO && !entries_.is_null() &&
+        given_.is_null() && !preconditionerCallback_.apply)
+      options.preconditioner = PCGRR_PRECONDITIONER_JACOBI;
+    require(!usesBuiltIn(options) || !entries_.is_null(),
+            "options.preconditioner needs a matrix with entries, not a callback");
+    request.recipe = recipeOf(options, localSize(*map_));
+    if (!factsAreOutdated_) requireZerosInEmptyRows(b);
+    if (!pcgrr_legs_begin(&legs_, &options, static_cast<int>(b.getNumVectors())))
+      throw std::bad_alloc();
+    columns_.resize(b.getNumVectors());
+    // A set-up is collective, and these decide whether there is one, and which.
+    request.settings = std::hash<std::string>()(
+        request.recipe.shared() +
+        (options.keep_preconditioner ? " kept " + std::to_string(options.max_iterations) : ""));
+    request.hasNewRecipe = usesBuiltIn(options) && !(request.recipe == builtIn_.recipe());
+    request.needsSetUp = (!entries_.is_null() && factsAreOutdated_) || request.hasNewRecipe ||
+                         (usesBuiltIn(options) && builtIn_.needsUpdate(options));
+  });
+  if (local.code != PCGRR_OK) engine_.refuse(*map_, local);
+  return request;
 }
 
 void System::requireZerosInEmptyRows(const MultiVector& b) const {
-  together(raw_, [&] {
-    for (size_t c = 0; c < b.getNumVectors(); ++c) {
-      const auto column = b.getVector(c)->getLocalViewHost(Tpetra::Access::ReadOnly);
-      check([&](char* message) {
-        return pcgrr_check_empty_rows(facts_.empty.get(), column.data(), message);
-      });
-    }
-  });
+  for (size_t c = 0; facts_.empty->count > 0 && c < b.getNumVectors(); ++c) {
+    const auto column = b.getVector(c)->getLocalViewHost(Tpetra::Access::ReadOnly);
+    check([&](char* message) {
+      return pcgrr_check_empty_rows(facts_.empty.get(), column.data(), message);
+    });
+  }
 }
 
-void System::run(const Task& task, const MultiVector& b, MultiVector& x,
-                 const pcgrr_options& options, pcgrr_result& result) {
-  if (task.facts != nullptr && facts_.all[PCGRR_FACT_EMPTY_ROWS] > 0) requireZerosInEmptyRows(b);
+void System::setUp(Request& request, const MultiVector& b) {
+  const pcgrr_options& options = request.options;
+  const double start = MPI_Wtime();
+  request.needsSetUp = false;
+  tier_ = tierOf(options.tuning);
+  if (engine_.votes()[kNewRecipe] > 0) builtIn_.setRecipe(std::move(request.recipe));
+  const bool needsDiagonal = usesBuiltIn(options) && builtIn_.needsUpdate(options);
+  if (needsDiagonal || factsAreOutdated_) {
+    factsAreOutdated_ = true;
+    facts_ = inspect(*entries_, firstName_, needsDiagonal, tier_);
+    check([&](char* message) { return pcgrr_check_triangles(facts_.all.data(), message); });
+    factsAreOutdated_ = false;
+    if (facts_.all[PCGRR_FACT_EMPTY_ROWS] > 0) together(raw_, [&] { requireZerosInEmptyRows(b); });
+  }
+  if (usesBuiltIn(options) && builtIn_.update(entries_, facts_, options)) noteSetUp(start);
+}
+
+void System::noteSetUp(double start) {
+  setupSeconds_ += MPI_Wtime() - start;
+  hasBuilt_ = true;
+}
+
+Task System::taskFor(const Request& request) const {
+  const pcgrr_options& options = request.options;
+  Task task;
+  task.matrix = matrix_.is_null() ? matrixCallback_ : actionOf(matrix_);
+  if (usesBuiltIn(options)) {
+    task.preconditioner = actionOf(builtIn_.op(), widthsOf(options.preconditioner));
+  } else if (options.preconditioner == PCGRR_PRECONDITIONER_AUTO) {
+    task.preconditioner = given_.is_null() ? preconditionerCallback_ : actionOf(given_);
+  }
+  task.hierarchy = hierarchyOf(task.preconditioner.known);
+  if (!entries_.is_null()) task.facts = &facts_.all;
+  task.firstName = firstName_;
+  task.setUpSeconds = setupSeconds_;
+  task.settings = request.settings;
+  task.needsSetUp = request.needsSetUp;
+  task.votes[kNewRecipe] = request.hasNewRecipe;
+  return task;
+}
+
+// True if another leg follows.
+bool System::closeLeg(const pcgrr_options& options, pcgrr_result& result) {
+  for (size_t c = 0; c < columns_.size(); ++c) columns_[c] = engine_.column(static_cast<int>(c));
+  if (columns_[0] == nullptr) return false;
+  if (pcgrr_legs_close(&legs_, columns_.data(), &result)) return true;
+  const auto describeSetUp = [&](pcgrr_result& one) {
+    one.ilu_shift = usesBuiltIn(options) ? builtIn_.shift() : 0;
+    one.setup_seconds = setupSeconds_;
+    one.preconditioner_rebuilt = hasBuilt_;
+  };
+  describeSetUp(result);
+  std::for_each(legs_.totals, legs_.totals + legs_.columns, describeSetUp);
   solved_ = true;
-  engine_.solve(task, b, x, options, result);
-  result.ilu_shift = options.preconditioner == PCGRR_PRECONDITIONER_ILU ? shift_ : 0;
-  result.setup_seconds = setupSeconds_;
+  return false;
+}
+
+System::Next System::runLeg(const Request& request, const MultiVector& b, MultiVector& x,
+                            pcgrr_result& result) {
+  const bool isBuiltIn = usesBuiltIn(request.options);
+  const pcgrr_options options =
+      pcgrr_legs_open(&legs_, isBuiltIn ? builtIn_.remedy() : PCGRR_REMEDY_NONE,
+                      isBuiltIn ? builtIn_.upkeep(request.options) : nullptr);
+  Task task;
+  Next next = Next::kEnd;
+  const Failure local = attempt([&] {
+    task = taskFor(request);
+    task.conclude = [&](pcgrr_result& summary) {
+      if (closeLeg(request.options, summary)) next = Next::kRemedy;
+      return next == Next::kEnd;
+    };
+    if (legs_.count > 0) {
+      if (pcgrr_legs_need_guess(&legs_)) x.assign(guess_);
+    } else if (!request.needsSetUp && pcgrr_legs_may_need_guess(&legs_)) {
+      guess_ = MultiVector(x, Teuchos::Copy);
+    }
+  });
+  if (local.code != PCGRR_OK) engine_.refuse(*map_, local);
+  bool hasRun = true;
+  const Failure failure = attempt([&] { hasRun = engine_.solve(task, b, x, options, result); });
+  if (failure.code == PCGRR_OK) return hasRun ? next : Next::kSetUp;
+  closeLeg(request.options, result);  // the columns say how far they came
+  throw Failure(failure);
+}
+
+void System::run(Request& request, const MultiVector& b, MultiVector& x, pcgrr_result& result) {
+  setupSeconds_ = 0;
+  hasBuilt_ = false;
+  for (Next next; (next = runLeg(request, b, x, result)) != Next::kEnd;) {
+    if (next == Next::kSetUp) {
+      setUp(request, b);
+    } else {
+      const double start = MPI_Wtime();
+      builtIn_.applyRemedy(entries_, facts_);
+      noteSetUp(start);
+    }
+  }
+  guess_ = MultiVector();
+  if (usesBuiltIn(request.options) && result.status >= PCGRR_SINGULAR) builtIn_.noteFailure();
+}
+
+const pcgrr_result* System::column(int which) const {
+  return solved_ && which >= 0 && which < legs_.columns ? &legs_.totals[which] : nullptr;
 }
 
 // On the host Tpetra works in the arrays themselves. To a device they go once, and x comes back
@@ -176,8 +261,7 @@ void System::solve(int columns, const double* b, double* x, const pcgrr_options*
     return MultiVector(map_, DualView(DualView::t_dev(own, localSize(*map_), count),
                                       DualView::t_host(own, localSize(*map_), count)));
   };
-  Task task;
-  const pcgrr_options options = prepare(given, task, [&](Tier tier) {
+  Request request = read(given, [&](Tier tier) -> const MultiVector& {
     require(columns > 0, "columns must be 1 or more");
     const size_t size = localSize(*map_) * count;
     require(size == 0 || b != nullptr, "b is NULL");
@@ -185,22 +269,24 @@ void System::solve(int columns, const double* b, double* x, const pcgrr_options*
     require(!std::less<>()(x, b + size) || !std::less<>()(b, x + size), "x aliases b");
     rhs = wrap(b, tier);
     solution = wrap(x, tier);
+    return rhs;
   });
-  const Failure failure = attempt([&] { run(task, rhs, solution, options, result); });
+  const Failure failure = attempt([&] { run(request, rhs, solution, result); });
   if (copies) download(solution, x);
   if (failure.code != PCGRR_OK) throw Failure(failure);
 }
 
 void System::solve(const MultiVector* b, MultiVector* x, const pcgrr_options* given,
                    pcgrr_result& result) {
-  Task task;
-  const pcgrr_options options = prepare(given, task, [&](Tier /*tier*/) {
+  Request request = read(given, [&](Tier /*tier*/) -> const MultiVector& {
     require(b != nullptr, "b is NULL");
     require(x != nullptr, "x is NULL");
     require(b != nullptr && b->getLocalLength() == localSize(*map_),
             "b has other local rows than the matrix");
+    require(b->getNumVectors() > 0, "b has no columns");
+    return *b;
   });
-  run(task, *b, *x, options, result);
+  run(request, *b, *x, result);
 }
 
 }  // namespace shim

@@ -2,11 +2,10 @@
 #ifdef PCGRR_HAS_MUELU
 #include <MueLu_CreateTpetraPreconditioner.hpp>
 
-#include "xpetra.hpp"
+#include "system/preconditioners/muelu_levels.hpp"
 #endif
 
 #include "failure.hpp"
-#include "sparse/sparse.h"
 #include "system/preconditioners/recipe.hpp"
 
 namespace pcgrr {
@@ -15,130 +14,61 @@ namespace shim {
 #ifdef PCGRR_HAS_MUELU
 namespace {
 
-// On fewer ranks, a coarse level that stays where it is costs little.
-constexpr int kRanksToRepartition = 8;
+using Cycle = Our<MueLu::TpetraOperator>;
 
-bool setsAny(const ParameterList& list, std::initializer_list<const char*> keys) {
-  return std::any_of(keys.begin(), keys.end(),
-                     [&](const char* key) { return list.isParameter(key); });
+pcgrr_nodes nodesOf(const Surveyed& matrix, const Recipe& recipe) {
+  return {matrix.rows().count / recipe.blockSize, recipe.blockSize, recipe.dimensions,
+          recipe.coordinates.data(), matrix.findings()[PCGRR_FOUND_UNPAIRED_DIAGONAL] == 0};
 }
 
-bool choosesSmoother(const ParameterList& list) {
-  return setsAny(list, {"smoother: type", "smoother: pre type", "smoother: post type"});
-}
-
-bool mayNameFactories(const ParameterList& list) {
-  return setsAny(list, {"Hierarchy", "Factories", "xml parameter file"});
-}
-
-// Such a list goes to an interpreter that knows none of the usual keys.
-bool hasOtherSyntax(const ParameterList& list) {
-  return mayNameFactories(list) || (list.isType<std::string>("parameterlist: syntax") &&
-                                    list.get<std::string>("parameterlist: syntax") == "ml");
-}
-
-RCP<MultiVector> modesOf(const CrsMatrix& matrix, const Recipe& recipe) {
+RCP<MultiVector> modesOf(const RCP<const Map>& rows, const pcgrr_nodes& nodes) {
+  static_assert(PCGRR_BOX_SIDES <= std::tuple_size<Maxima>::value, "the box travels in one sum");
   RCP<MultiVector> modes;
-  together(rawComm(*matrix.getRowMap()), [&] {
-    modes = Teuchos::rcp(new MultiVector(
-        matrix.getRowMap(),
-        static_cast<size_t>(pcgrr_mode_count(recipe.blockSize, recipe.dimensions))));
-    const auto view = modes->getLocalViewHost(Tpetra::Access::ReadWrite);
-    check([&](char* message) {
-      return pcgrr_fill_modes(static_cast<int64_t>(view.extent(0)) / recipe.blockSize,
-                              recipe.blockSize, recipe.dimensions, recipe.coordinates.data(),
-                              view.data(), static_cast<int64_t>(view.stride(1)), message);
-    });
+  Maxima box{};
+  const Failure local = attempt([&] {
+    check([&](char* message) { return pcgrr_find_box(&nodes, box.data(), message); });
+    modes = Teuchos::rcp(new MultiVector(rows, static_cast<size_t>(pcgrr_count_modes(&nodes))));
   });
+  agree(rawComm(*rows), local, &box);
+  const auto view = modes->getLocalViewHost(Tpetra::Access::ReadWrite);
+  pcgrr_write_modes(&nodes, box.data(), view.data(), static_cast<int64_t>(view.stride(1)));
   return modes;
 }
 
 // With none given, the nodes lie on a line, by which repartitioning merges neighbouring ranks.
-RCP<MultiVector> coordinatesOf(const Map& rows, const Recipe& recipe) {
-  const size_t nodes = localSize(rows) / static_cast<size_t>(recipe.blockSize);
-  const auto map =
-      recipe.blockSize == 1
-          ? Teuchos::rcp(new Map(rows))
-          : Teuchos::rcp(new Map(Teuchos::OrdinalTraits<Tpetra::global_size_t>::invalid(), nodes,
-                                 rows.getIndexBase(), rows.getComm()));
-  const auto made =
-      Teuchos::rcp(new MultiVector(map, static_cast<size_t>(std::max(2, recipe.dimensions))));
-  const auto view = made->getLocalViewHost(Tpetra::Access::ReadWrite);
-  pcgrr_fill_coordinates(static_cast<int64_t>(nodes), recipe.dimensions, recipe.coordinates.data(),
-                         nodes > 0 ? map->getMinGlobalIndex() : 0, view.data(),
-                         static_cast<int64_t>(view.stride(1)));
+RCP<MultiVector> coordinatesOf(const RCP<const Map>& rows, const pcgrr_nodes& nodes) {
+  const RCP<const Map> map =
+      nodes.block_size == 1
+          ? rows
+          : Teuchos::rcp(new const Map(Teuchos::OrdinalTraits<Tpetra::global_size_t>::invalid(),
+                                       static_cast<size_t>(nodes.count), rows->getIndexBase(),
+                                       rows->getComm()));
+  RCP<MultiVector> made;
+  together(rawComm(*rows), [&] {
+    made = Teuchos::rcp(new MultiVector(map, static_cast<size_t>(std::max(2, nodes.dimensions))));
+    const auto view = made->getLocalViewHost(Tpetra::Access::ReadWrite);
+    pcgrr_write_coordinates(&nodes, nodes.count > 0 ? map->getMinGlobalIndex() : 0, view.data(),
+                            static_cast<int64_t>(view.stride(1)));
+  });
   return made;
 }
 
-void addSmoothers(ParameterList& settings, const ParameterList& given) {
-  if (!choosesSmoother(given)) {
-    settings.set("smoother: type", "CHEBYSHEV")
-        .sublist("smoother: params")
-        .set("chebyshev: degree", 2)
-        .set("chebyshev: ratio eigenvalue", 7.0)
-        .set("chebyshev: eigenvalue max iterations", 20);
-    // A level with a smoother of its own must not inherit those.
-    for (auto item = given.begin(); item != given.end(); ++item)
-      if (given.entry(item).isList() && choosesSmoother(given.sublist(given.name(item))))
-        settings.sublist(given.name(item)).sublist("smoother: params");
-  }
-  // MueLu may lack a direct solver, and what it then takes instead is not symmetric.
-  if (!given.isParameter("coarse: type")) {
-    settings.set("coarse: type", "RELAXATION")
-        .sublist("coarse: params")
-        .set("relaxation: type", "Symmetric Gauss-Seidel")
-        .set("relaxation: sweeps", 30)
-        .set("relaxation: use l1", true);
-  }
-}
-
-// An aggregate that is a whole floating part gives a diagonal of rounding errors. MueLu's floor is
-// a share of the largest entry, and must stay below the least where penalties spread them.
-double diagonalFloor(const CrsMatrix& matrix) {
-  Tpetra::Vector<double> diagonal(matrix.getRowMap());
-  matrix.getLocalDiagCopy(diagonal);
-  const double largest = diagonal.normInf();
-  diagonal.reciprocal(diagonal);
-  return 1e-10 / (largest * diagonal.normInf());
-}
-
-ParameterList withDefaults(const ParameterList& given, const Recipe& recipe,
-                           const CrsMatrix& matrix) {
-  ParameterList settings;
-  const int ranks = matrix.getComm()->getSize();
-  const int modes = pcgrr_mode_count(recipe.blockSize, recipe.dimensions);
-  // No aggregate spans two ranks, so a smaller coarsest level may never come.
-  settings.set("coarse: max size", std::max(20 * recipe.blockSize, 3 * ranks * modes / 2))
-      .set("max levels", 20)
-      .set("rap: fix zero diagonals", true);
-  // MueLu accepts a single value too, but then reads beyond it.
-  settings.set("rap: relative diagonal floor",
-               Teuchos::Array<double>(modes, diagonalFloor(matrix)));
-#ifdef HAVE_MUELU_ZOLTAN2
-  if (ranks >= kRanksToRepartition)
-    settings.set("repartition: enable", true)
-        .set("repartition: start level", 1)
-        .set("repartition: min rows per proc", 100)
-        .set("repartition: max imbalance", 2.0);
-#endif
-  addSmoothers(settings, given);
-  return settings.setParameters(given);
-}
-
-bool repartitions(const ParameterList& list) {
-  return list.isType<bool>("repartition: enable") && list.get<bool>("repartition: enable");
-}
-
-RCP<Our<Xpetra::Matrix>> wrapped(const RCP<CrsMatrix>& matrix) {
-  const RCP<Our<Xpetra::CrsMatrix>> entries =
-      Teuchos::rcp(new Our<Xpetra::TpetraCrsMatrix>(matrix));
-  return Teuchos::rcp(new Our<Xpetra::CrsMatrixWrap>(entries));
+// On these MueLu would crash, or throw on its first rank and leave the others waiting.
+void refuseKnownTraps(const ParameterList& given, const Map& rows) {
+  for (const ParameterList& list :
+       {given, given.isSublist("Hierarchy") ? given.sublist("Hierarchy") : ParameterList()})
+    if (list.isType<int>("max levels") && list.get<int>("max levels") < 1)
+      throw std::invalid_argument("\"max levels\" must be at least 1");
+  if (!given.isType<std::string>("xml parameter file")) return;
+  const std::string& name = given.get<std::string>("xml parameter file");
+  together(rawComm(rows), [&] {
+    if (!name.empty() && rows.getComm()->getRank() == 0) Teuchos::getParametersFromXmlFile(name);
+  });
 }
 
 // MueLu crashes on "user data" where a list of factories has no manager for the finest level.
-RCP<const Operator> fromFactories(const RCP<CrsMatrix>& matrix, ParameterList settings,
-                                  const RCP<MultiVector>& modes,
-                                  const RCP<MultiVector>& coordinates) {
+RCP<Cycle> fromFactories(const RCP<CrsMatrix>& matrix, ParameterList settings,
+                         const RCP<MultiVector>& modes, const RCP<MultiVector>& coordinates) {
   Our<MueLu::ParameterListInterpreter> interpreter(settings, matrix->getComm());
   const auto hierarchy = interpreter.CreateHierarchy();
   hierarchy->setlib(Xpetra::UseTpetra);
@@ -147,53 +77,79 @@ RCP<const Operator> fromFactories(const RCP<CrsMatrix>& matrix, ParameterList se
   finest.Set("Nullspace", Xpetra::toXpetra(modes));
   if (!coordinates.is_null()) finest.Set("Coordinates", Xpetra::toXpetra(coordinates));
   interpreter.SetupHierarchy(*hierarchy);
-  return Teuchos::rcp(new Our<MueLu::TpetraOperator>(hierarchy));
+  return Teuchos::rcp(new Cycle(hierarchy));
 }
 
-RCP<const Operator> create(const RCP<const CrsMatrix>& matrix, const Recipe& recipe,
-                           ParameterList settings) {
-  for (const ParameterList& list :
-       {settings,
-        settings.isSublist("Hierarchy") ? settings.sublist("Hierarchy") : ParameterList()})
-    if (list.isType<int>("max levels") && list.get<int>("max levels") < 1)  // MueLu would crash
-      throw std::invalid_argument("\"max levels\" must be at least 1");
+RCP<Cycle> create(const RCP<CrsMatrix>& matrix, const pcgrr_nodes& nodes, ParameterList settings) {
   if (!hasOtherSyntax(settings)) {
     settings.get("verbosity", "none");
-    settings.get("number of equations", recipe.blockSize);
+    settings.get("number of equations", nodes.block_size);
   } else if (settings.isSublist("Hierarchy")) {
     settings.sublist("Hierarchy").get("verbosity", "None");
-    settings.sublist("Matrix").get("PDE equations", recipe.blockSize);
+    settings.sublist("Matrix").get("PDE equations", nodes.block_size);
   }
-  const RCP<MultiVector> modes = modesOf(*matrix, recipe);
+  const RCP<MultiVector> modes = modesOf(matrix->getRowMap(), nodes);
   RCP<MultiVector> coordinates;
-  if (recipe.dimensions > 0 ||
-      (repartitions(settings) && !settings.isParameter("aggregation: drop scheme")))
-    coordinates = coordinatesOf(*matrix->getRowMap(), recipe);
+  if (nodes.dimensions > 0 || (hasValue(settings, "repartition: enable", true) &&
+                               !setsAny(settings, {"aggregation: drop scheme",
+                                                   "aggregation: strength-of-connection: matrix"})))
+    coordinates = coordinatesOf(matrix->getRowMap(), nodes);
   // MueLu checks a list before it reads the verbosity in it, and sets this global from it anyway.
   MueLu::VerboseObject::SetDefaultVerbLevel(MueLu::None);
-  const RCP<CrsMatrix> own = Teuchos::rcp_const_cast<CrsMatrix>(matrix);
-  if (mayNameFactories(settings)) return fromFactories(own, settings, modes, coordinates);
+  if (mayNameFactories(settings)) return fromFactories(matrix, settings, modes, coordinates);
   ParameterList& data = settings.sublist("user data").set("Nullspace", modes);
   if (!coordinates.is_null()) data.set("Coordinates", coordinates);
-  return MueLu::CreateTpetraPreconditioner(RCP<Operator>(own), settings);
+  return MueLu::CreateTpetraPreconditioner(RCP<Operator>(matrix), settings);
+}
+
+// A list that does not go with pcgrr's defaults gets MueLu's, and MueLu's own verdict. `settings`
+// becomes the list that was used.
+RCP<Cycle> createWithDefaults(const RCP<CrsMatrix>& matrix, const pcgrr_nodes& nodes,
+                              ParameterList& settings) {
+  if (hasOtherSyntax(settings)) return create(matrix, nodes, settings);
+  const ParameterList merged = withDefaults(settings, nodes, matrix->getComm()->getSize());
+  RCP<Cycle> made;
+  Maxima isRefused{};
+  const Failure local = attempt([&] {
+    try {
+      made = create(matrix, nodes, merged);
+    } catch (const std::logic_error&) {
+      if (settings.numParams() == 0) throw;
+      isRefused[0] = 1;
+    }
+  });
+  agree(rawComm(*matrix->getRowMap()), local, &isRefused);
+  if (isRefused[0] > 0) return create(matrix, nodes, settings);
+  settings = merged;
+  return made;
 }
 
 }  // namespace
 
-// A list that does not go with pcgrr's defaults gets MueLu's, and MueLu's own verdict.
-RCP<const Operator> buildMultigrid(const RCP<const CrsMatrix>& matrix, const Recipe& recipe,
-                                   const ParameterList& given) {
-  if (hasOtherSyntax(given)) return create(matrix, recipe, given);
-  try {
-    return create(matrix, recipe, withDefaults(given, recipe, *matrix));
-  } catch (const std::logic_error&) {
-    if (given.numParams() == 0) throw;
-  }
-  return create(matrix, recipe, given);
+// MueLu works on a copy, which is in ordinary units, safely definite and without dense rows. Where
+// pcgrr can make the finest smoother again, the matrix itself then takes the copy's place.
+Built buildMultigrid(const Surveyed& matrix, const Order& order) {
+  refuseKnownTraps(order.given, *matrix.matrix()->getRowMap());
+  const double scale = pcgrr_ordinary_scale(matrix.findings());
+  ParameterList settings = order.given;
+  const RCP<CrsMatrix> copy = matrix.copyForCoarsening(scale, order.caution.coarse_shift);
+  RCP<Cycle> cycle;
+  together(matrix.comm(),
+           [&] { cycle = createWithDefaults(copy, nodesOf(matrix, order.recipe), settings); });
+  const auto hierarchy = cycle->GetHierarchy();
+  Built made{cycle, 0, MULTIGRID_SETUP_COST, true, nullptr};
+  if (order.caution.bound_factor > 1)
+    together(matrix.comm(),
+             [&] { raiseCoarseBounds(*hierarchy, settings, order.caution.bound_factor); });
+  const KnownSmoother smoother = smootherOf(settings, 0, hierarchy->GetNumLevels() == 1);
+  if (smoother.type.empty()) return made;
+  const auto finest =
+      std::make_shared<FinestLevel>(hierarchy, smoother, matrix, scale, order.caution.bound_factor);
+  made.renew = [finest](const RCP<const CrsMatrix>& values) { finest->renew(values); };
+  return made;
 }
 #else
-RCP<const Operator> buildMultigrid(const RCP<const CrsMatrix>& /*matrix*/, const Recipe& /*recipe*/,
-                                   const ParameterList& /*given*/) {
+Built buildMultigrid(const Surveyed& /*matrix*/, const Order& /*order*/) {
   throw Failure(PCGRR_ERROR_ARGUMENT,
                 "the preconditioner amg needs MueLu, and pcgrr was built without it");
 }

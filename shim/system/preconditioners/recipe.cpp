@@ -1,28 +1,18 @@
 #include "system/preconditioners/recipe.hpp"
 
-#include <Teuchos_XMLParameterListCoreHelpers.hpp>
+#include <limits>
 
-#include "environment.h"
 #include "failure.hpp"
 
 namespace pcgrr {
 namespace shim {
-namespace {
 
-// No preconditioner can divide by an empty row. With a 1 there, its x still stays as it is.
-RCP<const CrsMatrix> withOnesIn(const pcgrr_empty_rows& empty, const CrsMatrix& matrix) {
-  CrsMatrix ones(matrix.getRowMap(), 1);
-  for (size_t k = 0; k < empty.count; ++k) {
-    const GlobalOrdinal row =
-        matrix.getRowMap()->getGlobalElement(static_cast<LocalOrdinal>(empty.list[k].row));
-    ones.insertGlobalValues(row, Teuchos::tuple(row), Teuchos::tuple(1.0));
-  }
-  ones.fillComplete(matrix.getDomainMap(), matrix.getRangeMap());
-  return Teuchos::rcp_dynamic_cast<const CrsMatrix>(
-      matrix.add(1, ones, 1, matrix.getDomainMap(), matrix.getRangeMap(), Teuchos::null), true);
+std::string Recipe::shared() const {
+  std::string text = xml + ' ' + std::to_string(std::hash<double>()(shift));
+  for (const int number : {int{kind}, level, blockSize, dimensions})
+    text += ' ' + std::to_string(number);
+  return text;
 }
-
-}  // namespace
 
 Recipe recipeOf(const pcgrr_options& options, size_t rows) {
   Recipe recipe;
@@ -43,30 +33,16 @@ Recipe recipeOf(const pcgrr_options& options, size_t rows) {
   return recipe;
 }
 
-Built buildPreconditioner(const RCP<const CrsMatrix>& matrix, const Facts& facts,
-                          const Recipe& recipe) {
-  Built made;
-  pcgrr_environment environment;
-  pcgrr_environment_hold(&environment);  // the search for a shift meets bad pivots
-  Failure failure = attempt([&] {
-    const ParameterList given =
-        recipe.xml.empty() ? ParameterList() : *Teuchos::getParametersFromXmlString(recipe.xml);
-    const RCP<const CrsMatrix> rows =
-        facts.all[PCGRR_FACT_EMPTY_ROWS] > 0 ? withOnesIn(*facts.empty, *matrix) : matrix;
-    if (recipe.kind == PCGRR_PRECONDITIONER_AMG) {
-      made.op = buildMultigrid(rows, recipe, given);
-    } else if (recipe.kind == PCGRR_PRECONDITIONER_ILU) {
-      made = buildFactors(rows, recipe, given, facts.all[PCGRR_FACT_NEGATIVE_DIAGONAL] == 0);
-    } else {
-      made.op = buildSmoother(rows, recipe, given);
-    }
-  });
-  pcgrr_environment_restore(&environment);
-  if (failure.code == PCGRR_ERROR_BACKEND && !recipe.xml.empty())
-    failure = {PCGRR_ERROR_ARGUMENT,
-               std::string("the preconditioner's list was refused: ") + failure.message};
-  agree(rawComm(*matrix->getRowMap()), failure);
-  return made;
+ParameterList chebyshevDefaults(int degree) {
+  return ParameterList()
+      .set("chebyshev: degree", degree)
+      .set("chebyshev: eigenvalue max iterations", POWER_STEPS)
+      .set("chebyshev: min diagonal value", std::numeric_limits<double>::min());
+}
+
+void fixBound(ParameterList& settings, double bound) {
+  settings.set("chebyshev: max eigenvalue", bound)
+      .set("chebyshev: assume matrix does not change", true);
 }
 
 }  // namespace shim

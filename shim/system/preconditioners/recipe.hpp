@@ -1,12 +1,13 @@
-// The preconditioners that the C API builds, with defaults that are symmetric and positive
-// definite.
+// What the caller asks of a built-in preconditioner, and the functions that build each kind.
 #ifndef PCGRR_RECIPE_HPP
 #define PCGRR_RECIPE_HPP
 
+#include <functional>
 #include <tuple>
 #include <vector>
 
-#include "tpetra/inspection.hpp"
+#include "policy/defaults.h"
+#include "system/preconditioners/surveyed.hpp"
 
 namespace pcgrr {
 namespace shim {
@@ -19,11 +20,7 @@ struct Recipe {
   std::vector<double> coordinates;
 
   // Of what must be the same on all ranks.
-  size_t fingerprint() const {
-    return std::hash<std::string>()(
-        xml + std::to_string(std::hash<double>()(shift)) +
-        std::to_string(kind + 8 * (dimensions + 4 * int64_t{blockSize})));
-  }
+  std::string shared() const;
   auto tied() const {
     return std::tie(kind, level, blockSize, dimensions, shift, xml, coordinates);
   }
@@ -33,20 +30,34 @@ struct Recipe {
 // Local.
 Recipe recipeOf(const pcgrr_options& options, size_t rows);
 
-struct Built {
-  RCP<const Operator> op;
-  double shift = 0;  // of an ILU
+// All that goes into one set-up.
+struct Order {
+  const Recipe& recipe;
+  const ParameterList& given;  // the caller's list, which overrides the defaults
+  const pcgrr_caution& caution;
+  bool hasNegativeDiagonal;
 };
 
-// These are collective. `given` overrides the defaults.
-Built buildPreconditioner(const RCP<const CrsMatrix>& matrix, const Facts& facts,
-                          const Recipe& recipe);
-Built buildFactors(const RCP<const CrsMatrix>& matrix, const Recipe& recipe,
-                   const ParameterList& given, bool maySearch);
-RCP<const Operator> buildSmoother(const RCP<const CrsMatrix>& matrix, const Recipe& recipe,
-                                  const ParameterList& given);
-RCP<const Operator> buildMultigrid(const RCP<const CrsMatrix>& matrix, const Recipe& recipe,
-                                   const ParameterList& given);
+struct Built {
+  RCP<const Operator> op;
+  double shift = 0;      // of an ILU
+  double setupCost = 0;  // in iterations; 0 if a set-up is too cheap to be worth avoiding
+  bool canBeMended = false;
+  // Collective, and may be empty. Renews what is cheap for new values.
+  std::function<void(const RCP<const CrsMatrix>&)> renew;
+};
+
+// These are collective. An exception may come on some ranks only, but only after their last
+// collective call.
+Built buildRelaxation(const RCP<const CrsMatrix>& matrix, const Order& order);
+Built buildChebyshev(const Surveyed& matrix, const Order& order);
+Built buildFactors(const Surveyed& matrix, const Order& order);
+Built buildMultigrid(const Surveyed& matrix, const Order& order);
+
+// A list for Ifpack2's Chebyshev, with no absolute threshold.
+ParameterList chebyshevDefaults(int degree);
+// Makes such a list take this eigenvalue bound, and skip the power method.
+void fixBound(ParameterList& settings, double bound);
 
 }  // namespace shim
 }  // namespace pcgrr

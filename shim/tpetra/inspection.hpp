@@ -1,2 +1,0 @@
-// The former place of this header, for shim/system.
-#include "matrix/inspection.hpp"
