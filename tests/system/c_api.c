@@ -176,15 +176,17 @@ TEST(every_preconditioner_beats_jacobi_and_can_be_kept) {
     const int64_t fresh = result.iterations;
     assert_true(result.setup_seconds > 0 && result.classical_iterations == 0);
     assert_at_most(fresh, 0.7 * (double)with_jacobi);
-    /* CG does not see the scale of a preconditioner, as long as that is really the old one. */
-    scale_values(whole.values, whole.offsets[whole.n], 8);
+    /* CG does not see the scale. Multigrid alone costs enough to be kept. */
+    scale_values(whole.values, whole.offsets[whole.n], 16);
     assert_int_equal(pcgrr_system_set_values(handle, mine.csr.values, message), PCGRR_OK);
     options.keep_preconditioner = true;
     converges();
-    assert_true(result.setup_seconds == 0 && result.iterations == fresh);
+    assert_int_equal(result.iterations, fresh);
+    assert_int_equal(result.preconditioner_rebuilt, kind != PCGRR_PRECONDITIONER_AMG);
+    assert_int_equal(result.setup_seconds > 0, result.preconditioner_rebuilt);
     options.keep_preconditioner = false;
     converges();
-    assert_true(result.setup_seconds > 0);
+    assert_int_equal(result.preconditioner_rebuilt, kind == PCGRR_PRECONDITIONER_AMG);
   }
 }
 
