@@ -58,11 +58,13 @@ class Engine::Run {
  public:
   enum class Outcome { kSolved, kNeedsSetUp, kNeedsFacts };
 
-  Run(Engine& engine, Parts& parts, const Task& task, const pcgrr_options& options)
+  Run(Engine& engine, Parts& parts, const Task& task, const pcgrr_options& options,
+      const Maxima* facts)
       : engine_(engine),
         parts_(parts),
         task_(task),
         options_(options),
+        facts_(facts),
         entries_(dynamic_cast<const CrsMatrix*>(task.matrix.known)),
         bound_{{{parts.backend, task.matrix, engine.thrown_},
                 {parts.backend, task.preconditioner, engine.thrown_}}},
@@ -113,7 +115,7 @@ class Engine::Run {
     if (parts_.backend.moveTo(b.getMap())) pcgrr_solver_forget(parts_.solver);
     nullVectors_.make(task_.nullVectors, b, tier, options_);
     pcgrr_solver_set_null_space(parts_.solver, nullVectors_.count(), nullVectors_.handles());
-    if (task_.facts != nullptr) tellFacts(*task_.facts, operators_[kMatrix]);
+    if (facts_ != nullptr) tellFacts(*facts_, operators_[kMatrix]);
     vote();
     if (!task_.needsSetUp) describeOperators(*b.getMap());
   }
@@ -124,8 +126,9 @@ class Engine::Run {
                         static_cast<size_t>(options_.check_symmetry));
     if (task_.needsSetUp) ballot_.raise(Ballot::kNeedsSetUp);
     if (task_.facts != nullptr || entries_ == nullptr || !entries_->isFillComplete()) return;
-    if (options_.method != PCGRR_METHOD_P_CG_RR || options_.criterion == PCGRR_CRITERION_PUBLISHED)
-      ballot_.raise(Ballot::kLacksFacts);
+    const bool needsFacts =
+        options_.method != PCGRR_METHOD_P_CG_RR || options_.criterion == PCGRR_CRITERION_PUBLISHED;
+    if (needsFacts && facts_ == nullptr) ballot_.raise(Ballot::kLacksFacts);
     if (dynamic_cast<const Ifpack2::Preconditioner<double>*>(task_.preconditioner.known) != nullptr)
       ballot_.raise(Ballot::kMayLackDiagonal);
   }
@@ -185,6 +188,7 @@ class Engine::Run {
   Parts& parts_;
   const Task& task_;
   pcgrr_options options_;
+  const Maxima* facts_;  // of the matrix, or null
   const CrsMatrix* entries_;
   ByRole<Bound> bound_;
   ByRole<pcgrr_operator> operators_;
@@ -211,12 +215,10 @@ bool Engine::run(const Task& task, const MultiVector& b, MultiVector& x,
                  const pcgrr_options& options, pcgrr_result& result) {
   const Tier tier = tierOf(options.tuning);
   Parts& parts = partsFor(commOf(*b.getMap()), tier);
-  const Run::Outcome outcome = Run(*this, parts, task, options).solve(b, x, result);
+  const Run::Outcome outcome = Run(*this, parts, task, options, task.facts).solve(b, x, result);
   if (outcome != Run::Outcome::kNeedsFacts) return outcome == Run::Outcome::kSolved;
   const Maxima facts = factsOf(dynamic_cast<const CrsMatrix&>(*task.matrix.known), tier);
-  Task informed = task;
-  informed.facts = &facts;
-  Run(*this, parts, informed, options).solve(b, x, result);
+  Run(*this, parts, task, options, &facts).solve(b, x, result);
   return true;
 }
 
