@@ -19,12 +19,13 @@ ParameterList sublistOrEmpty(const ParameterList& list, const std::string& name)
 
 void markAsDefaults(ParameterList& list) {
   for (auto item = list.begin(); item != list.end(); ++item) {
-    Teuchos::ParameterEntry entry = list.entry(item);
+    const Teuchos::ParameterEntry& entry = list.entry(item);
     if (entry.isList()) continue;
-    entry.setAnyValue(Teuchos::any(entry.getAny(false)), true);
-    entry.setDocString(list.entry(item).docString());
-    entry.setValidator(list.entry(item).validator());
-    list.getEntry(list.name(item)) = entry;
+    Teuchos::ParameterEntry marked;
+    marked.setAnyValue(entry.getAny(false), true);
+    marked.setDocString(entry.docString());
+    marked.setValidator(entry.validator());
+    list.getEntry(list.name(item)) = marked;
   }
 }
 
