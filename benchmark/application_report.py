@@ -24,7 +24,8 @@ def byte_rows(races: list[Race]) -> Iterable[list[str]]:
     for race in of_part(races, "bytes"):
         goal = race.first_goal
         ours, belos = goal[OURS], goal[BELOS]
-        yield [race.label, ours.path, *(f"{goal[name].moved_bytes:,.0f}" if name in goal else "" for name in (BELOS, "PETSc cg", OURS)),
+        yield [race.label, ours.path if race.preconditioner != "none" else "",
+               *(f"{goal[name].moved_bytes:,.0f}" if name in goal else "" for name in (BELOS, "PETSc cg", OURS)),
                f"**{belos.moved_bytes / ours.moved_bytes:.2f}**"]
 
 
