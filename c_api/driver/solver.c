@@ -3,7 +3,7 @@
 
 #include "driver/agreement.h"
 #include "driver/results.h"
-#include "serial/matrix.h"
+#include "operators/forwarding.h"
 #include "support.h"
 
 struct pcgrr_solver {
@@ -87,7 +87,7 @@ static pcgrr_error read_operator(pcgrr_operator *copy, const pcgrr_operator *giv
   if (!given) return pcgrr_fail(message, BAD, "%s is NULL", name);
   if (!pcgrr_read_sized(copy, sizeof *copy, given, offsetof(pcgrr_operator, diagonal)))
     return pcgrr_fail(message, BAD, "%s.size must be sizeof(pcgrr_operator)", name);
-  pcgrr_serial_complete(copy);
+  pcgrr_follow_forwarding(copy);
   return copy->apply ? PCGRR_OK : pcgrr_fail(message, BAD, "%s.apply is NULL", name);
 }
 

@@ -7,13 +7,7 @@
 #define LANES 4
 #define TARGET __attribute__((target("avx2")))
 #define MULTIPLY_LOW_HALVES(a, b) _mm256_mul_epu32((__m256i)(a), (__m256i)(b))
-#include "kernels/block_kernel.h"
-#include "kernels/fused_kernel.h"
-#include "kernels/sell_kernel.h"
-#include "kernels/sell_sigma_kernel.h"
-#include "kernels/vector_kernels.h"
+#include "kernels/set.h"
 
-const pcgrr_kernels pcgrr_kernels_avx2 = {"avx2",          combine,      weigh, dot,
-                                          fused,           multiply,     sweep, update_rows,
-                                          multiply_blocks, solve_blocks, digest};
+const pcgrr_kernels pcgrr_kernels_avx2 = KERNEL_SET("avx2");
 #endif

@@ -7,13 +7,7 @@
 #define LANES 8
 #define TARGET __attribute__((target("avx512f")))
 #define MULTIPLY_LOW_HALVES(a, b) _mm512_mul_epu32((__m512i)(a), (__m512i)(b))
-#include "kernels/block_kernel.h"
-#include "kernels/fused_kernel.h"
-#include "kernels/sell_kernel.h"
-#include "kernels/sell_sigma_kernel.h"
-#include "kernels/vector_kernels.h"
+#include "kernels/set.h"
 
-const pcgrr_kernels pcgrr_kernels_avx512 = {"avx512",        combine,      weigh, dot,
-                                            fused,           multiply,     sweep, update_rows,
-                                            multiply_blocks, solve_blocks, digest};
+const pcgrr_kernels pcgrr_kernels_avx512 = KERNEL_SET("avx512");
 #endif

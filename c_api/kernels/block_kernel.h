@@ -12,8 +12,10 @@ typedef double quad
 enum { PREFETCHED_VALUES = PREFETCHED_STEPS * SLICE_ROWS };
 
 static TARGET void multiply_blocks(const pcgrr_blocked *blocked, size_t begin, size_t end,
-                                   const double *x, double *y) {
+                                   const double *x, double *y, size_t origin) {
   const pcgrr_blocked matrix = *blocked;
+  x = offset_once(x, -(ptrdiff_t)origin * NODE_PLACES);
+  y = (double *)offset_once(y, -(ptrdiff_t)origin * NODE_PLACES);
   for (size_t node = begin; node < end; ++node) {
     const double *block = matrix.values + matrix.offsets[node] * BLOCK, *own = PLACES_OF(x, node);
     const double x0 = own[0], x1 = own[1], x2 = own[2];
@@ -35,30 +37,32 @@ static TARGET void multiply_blocks(const pcgrr_blocked *blocked, size_t begin, s
   }
 }
 
-INLINE void forward_blocks(const pcgrr_blocked *factor, double *y) {
-  for (size_t node = 0; node < factor->nodes; ++node) {
-    const double *block = factor->values + factor->offsets[node] * BLOCK;
+static TARGET void forward_blocks(const pcgrr_blocked *blocked, double *y) {
+  const pcgrr_blocked factor = *blocked;
+  for (size_t node = 0; node < factor.nodes; ++node) {
+    const double *block = factor.values + factor.offsets[node] * BLOCK;
     double *own = PLACES_OF(y, node);
     const double y0 = own[0], y1 = own[1] - block[1] * y0,
                  y2 = own[2] - block[2] * y0 - block[5] * y1;
     *(quad *)own = (quad){block[0] * y0, block[4] * y1, block[8] * y2, 0};
-    for (int64_t k = factor->offsets[node] + 1, last = factor->offsets[node + 1]; k < last; ++k) {
+    for (int64_t k = factor.offsets[node] + 1, last = factor.offsets[node + 1]; k < last; ++k) {
       block += BLOCK;
       __builtin_prefetch(block + PREFETCHED_VALUES);
-      *(quad *)PLACES_OF(y, factor->columns[k]) -=
+      *(quad *)PLACES_OF(y, factor.columns[k]) -=
           QUAD(block) * y0 + QUAD(block + 3) * y1 + QUAD(block + 6) * y2;
     }
   }
 }
 
 /* From the far end of each row, so that only the last term waits for the node before. */
-INLINE void backward_blocks(const pcgrr_blocked *factor, double *y) {
-  for (size_t node = factor->nodes; node-- > 0;) {
-    const double *block = factor->values + (factor->offsets[node + 1] - 1) * BLOCK;
+static TARGET void backward_blocks(const pcgrr_blocked *blocked, double *y) {
+  const pcgrr_blocked factor = *blocked;
+  for (size_t node = factor.nodes; node-- > 0;) {
+    const double *block = factor.values + (factor.offsets[node + 1] - 1) * BLOCK;
     quad sum0 = {0}, sum1 = {0}, sum2 = {0};
-    for (int64_t k = factor->offsets[node + 1] - 1, first = factor->offsets[node]; k > first; --k) {
+    for (int64_t k = factor.offsets[node + 1] - 1, first = factor.offsets[node]; k > first; --k) {
       __builtin_prefetch(block - PREFETCHED_VALUES);
-      const quad other = QUAD(PLACES_OF(y, factor->columns[k]));
+      const quad other = QUAD(PLACES_OF(y, factor.columns[k]));
       sum0 += QUAD(block) * other;
       sum1 += QUAD(block + 3) * other;
       sum2 += QUAD(block + 6) * other;
@@ -68,10 +72,4 @@ INLINE void backward_blocks(const pcgrr_blocked *factor, double *y) {
     const double y2 = own[2] - SUM_OF_NODE(sum2), y1 = own[1] - SUM_OF_NODE(sum1) - block[5] * y2;
     *(quad *)own = (quad){own[0] - SUM_OF_NODE(sum0) - block[2] * y2 - block[1] * y1, y1, y2, 0};
   }
-}
-
-static TARGET void solve_blocks(const pcgrr_blocked *blocked, double *y) {
-  const pcgrr_blocked factor = *blocked;
-  forward_blocks(&factor, y);
-  backward_blocks(&factor, y);
 }

@@ -19,17 +19,27 @@ typedef struct pcgrr_kernels {
   /* y[c] = A x[c] on slices [begin, end). Each y[c] starts at the row `origin`. */
   void (*multiply)(const pcgrr_sell *matrix, size_t begin, size_t end, int count,
                    const double *const *x, double *const *y, size_t origin);
-  /* The same, or with an origin of 0 a triangular solve. */
-  void (*sweep)(const pcgrr_sell_sigma *matrix, pcgrr_sweep_kind kind, size_t begin, size_t end,
-                int count, const double *const *x, double *const *y, size_t origin);
+  void (*multiply_sorted)(const pcgrr_sell_sigma *matrix, size_t begin, size_t end, int count,
+                          const double *const *x, double *const *y, size_t origin);
+  /* Adds A^T x to y. */
+  void (*multiply_transposed)(const pcgrr_sell_sigma *matrix, const double *x, double *y);
+  /* Adds to y, which starts at the row `origin`, all that the slices [begin, end) of a strict upper
+     triangle give, and their mirror images. */
+  void (*multiply_mirrored)(const pcgrr_sell_sigma *upper, size_t begin, size_t end,
+                            const double *x, double *y, size_t origin);
+  void (*sweep)(const pcgrr_sell_sigma *triangle, const pcgrr_sweep *sweep);
+  /* y = z + diagonal x */
+  void (*add_weighed)(size_t n, const double *z, const double *diagonal, const double *x,
+                      double *y);
   /* Updates the n rows from `first`, whose part of A x is `image`. */
   void (*update)(const pcgrr_update *update, size_t first, size_t n, const double *x,
                  const double *image, double *y);
-  /* Adds to y all that the blocks of nodes [begin, end) give, and their mirror images. */
+  /* As multiply_mirrored, for the nodes [begin, end). Both vectors start at the node `origin`. */
   void (*multiply_blocks)(const pcgrr_blocked *matrix, size_t begin, size_t end, const double *x,
-                          double *y);
-  /* Solves U^T D U y = y. U's unit diagonal holds the inverse of D. */
-  void (*solve_blocks)(const pcgrr_blocked *factor, double *y);
+                          double *y, size_t origin);
+  /* These solve U^T D y = y and U y = y. U's unit diagonal holds the inverse of D. */
+  void (*forward_blocks)(const pcgrr_blocked *factor, double *y);
+  void (*backward_blocks)(const pcgrr_blocked *factor, double *y);
   /* A number that depends on every bit of the bytes, and on its place. */
   uint64_t (*digest)(size_t bytes, const void *data);
 } pcgrr_kernels;

@@ -33,8 +33,10 @@ INLINE void store(double *to, lanes value, size_t n) { pcgrr_store_lanes(to, val
            (x)[(at)[6]], (x)[(at)[7]]})
 #endif
 
-/* Else the compiler adds the offset to every index. */
+/* Else the compiler adds the offset to every index. The sum may lie outside x, as long as the
+   indices lead back into it. */
 INLINE const double *offset_once(const double *x, ptrdiff_t offset) {
+  __asm__("" : "+r"(x));
   x += offset;
   __asm__("" : "+r"(x));
   return x;

@@ -25,6 +25,14 @@ static TARGET void weigh(size_t n, double scale, const double *diagonal, const d
   for (size_t i = body; i < n; ++i) y[i] = scale * diagonal[i] * x[i];
 }
 
+static TARGET void add_weighed(size_t n, const double *z, const double *diagonal, const double *x,
+                               double *y) {
+  const size_t body = n - n % LANES;
+  for (size_t i = 0; i < body; i += LANES)
+    store(y + i, load(z + i, LANES) + load(diagonal + i, LANES) * load(x + i, LANES), LANES);
+  for (size_t i = body; i < n; ++i) y[i] = z[i] + diagonal[i] * x[i];
+}
+
 static TARGET double dot(size_t n, const double *x, const double *y) {
   const size_t body = n - n % LANES;
   lanes sums = {0};

@@ -3,9 +3,9 @@
 
 #include <stdlib.h>
 
+#include "kernels/kernels.h"
 #include "operators/forwarding.h"
-#include "sparse/inspection.h"
-#include "sparse/matrix_product.h"
+#include "sparse/sparse.h"
 #include "support.h"
 
 enum { BATCH = 8 };
@@ -17,8 +17,7 @@ struct pcgrr_serial_matrix {
   double *inverse_diagonal;
   int64_t *widened_offsets; /* beside borrowed arrays */
   pcgrr_empty_rows empty_rows;
-  pcgrr_matrix_product product;
-  pcgrr_insight insight;
+  pcgrr_shortcut *product;
   pcgrr_operator whole_multiply, whole_jacobi, multiply, jacobi;
 };
 
@@ -27,18 +26,18 @@ static int multiply_columns(void *context, const void *x_vector, void *y_vector,
                             const int *columns) {
   const pcgrr_serial_matrix *matrix = context;
   const pcgrr_array *x = x_vector, *y = y_vector;
-  pcgrr_error error = x->rows == matrix->rows ? PCGRR_OK : PCGRR_ERROR_ARGUMENT;
-  for (int done = 0; done < count && !error;) {
+  if (x->rows != matrix->rows) return PCGRR_ERROR_ARGUMENT;
+  for (int done = 0; done < count;) {
     const double *from[BATCH];
     double *to[BATCH];
-    pcgrr_operands batch = {.x = from, .y = to};
-    for (; batch.count < BATCH && done < count; ++batch.count, ++done) {
-      from[batch.count] = x->values + (columns ? columns[done] : done) * x->stride;
-      to[batch.count] = y->values + (columns ? columns[done] : done) * y->stride;
+    int taken = 0;
+    for (; taken < BATCH && done < count; ++taken, ++done) {
+      from[taken] = x->values + (columns ? columns[done] : done) * x->stride;
+      to[taken] = y->values + (columns ? columns[done] : done) * y->stride;
     }
-    error = pcgrr_matrix_product_apply(&matrix->product, &batch);
+    pcgrr_shortcut_multiply(matrix->product, taken, from, to);
   }
-  return (int)error;
+  return PCGRR_OK;
 }
 
 static int multiply(void *context, const void *x, void *y) {
@@ -61,8 +60,6 @@ static int divide_columns(void *context, const void *x_vector, void *y_vector, i
 static int divide_by_diagonal(void *context, const void *x, void *y) {
   return divide_columns(context, x, y, ((const pcgrr_array *)x)->columns, NULL);
 }
-
-void pcgrr_serial_complete(pcgrr_operator *op) { pcgrr_follow_forwarding(op); }
 
 /* The caller's rows with 64-bit offsets and 32-bit columns from 0. What had to be made is its own.
  */
@@ -94,14 +91,11 @@ static pcgrr_error check_rhs(void *context, const double *b, char *message) {
 }
 
 static void describe(pcgrr_serial_matrix *matrix) {
-  matrix->insight = (pcgrr_insight){.shortcut = &matrix->product.shortcut,
-                                    .methods = &pcgrr_sparse_methods,
-                                    .check_rhs = check_rhs};
   matrix->whole_multiply = (pcgrr_operator){.context = matrix,
                                             .apply = multiply,
                                             .local_rows = &matrix->rows,
                                             .apply_columns = multiply_columns,
-                                            .insight = &matrix->insight};
+                                            .insight = pcgrr_shortcut_insight(matrix->product)};
   matrix->whole_jacobi = (pcgrr_operator){.context = matrix,
                                           .apply = divide_by_diagonal,
                                           .diagonal = matrix->inverse_diagonal,
@@ -116,18 +110,19 @@ static bool fill(pcgrr_serial_matrix *matrix, const pcgrr_any_csr *csr, bool bor
   converted rows;
   matrix->rows = csr->rows;
   matrix->inverse_diagonal = pcgrr_allocate((size_t)csr->rows, sizeof(double));
-  bool is_filled = convert(csr, &rows) && matrix->inverse_diagonal &&
+  matrix->product = pcgrr_shortcut_create(&(pcgrr_hooks){.check_rhs = check_rhs});
+  bool is_filled = convert(csr, &rows) && matrix->product && matrix->inverse_diagonal &&
                    pcgrr_inspect(&rows.named, matrix->facts, matrix->inverse_diagonal,
                                  &matrix->empty_rows, matrix->zero_diagonal) != PCGRR_ERROR_MEMORY;
   if (is_filled && borrows && !rows.columns) {
-    pcgrr_matrix_product_begin(&matrix->product, &(pcgrr_matrix){.rows = rows.named.rows});
+    is_filled = pcgrr_shortcut_borrow(matrix->product, &rows.named.rows);
     matrix->widened_offsets = rows.offsets;
   } else {
-    is_filled = is_filled && pcgrr_matrix_product_freeze(&matrix->product, &rows.named.rows);
+    is_filled = is_filled && pcgrr_shortcut_freeze(matrix->product, &rows.named.rows);
     free(rows.offsets);
     free(rows.columns);
   }
-  describe(matrix);
+  if (is_filled) describe(matrix);
   return is_filled;
 }
 
@@ -160,7 +155,7 @@ pcgrr_error pcgrr_serial_matrix_borrow32(const pcgrr_csr32 *csr, pcgrr_serial_ma
 
 void pcgrr_serial_matrix_destroy(pcgrr_serial_matrix *matrix) {
   if (!matrix) return;
-  pcgrr_matrix_product_free(&matrix->product);
+  pcgrr_shortcut_destroy(matrix->product);
   free(matrix->inverse_diagonal);
   free(matrix->widened_offsets);
   free(matrix->empty_rows.list);

@@ -54,6 +54,7 @@ typedef struct pcgrr_matrix {
 typedef struct pcgrr_triangles {
   pcgrr_rows lower, upper; /* without their unit diagonals */
   const double *inverse_diagonal;
+  const int32_t *order; /* row i is entry order[i] of x and of y; NULL if that is i */
 } pcgrr_triangles;
 
 typedef enum pcgrr_smoother_kind {
@@ -135,6 +136,14 @@ PCGRR_API bool pcgrr_shortcut_begin_factors(pcgrr_shortcut *shortcut, pcgrr_cach
 PCGRR_API bool pcgrr_shortcut_begin_cycle(pcgrr_shortcut *shortcut, pcgrr_cache *cache,
                                           const pcgrr_hierarchy *hierarchy,
                                           pcgrr_shortcut *product);
+/* For a matrix on one rank that never changes. Each begins once, for all solves. The first takes
+   the rows in place until a copy repays, and serves one solve at a time. The second copies them at
+   once, after which they may be freed, and any solves may share it. False if memory ran out. */
+bool pcgrr_shortcut_borrow(pcgrr_shortcut *shortcut, const pcgrr_rows *rows);
+bool pcgrr_shortcut_freeze(pcgrr_shortcut *shortcut, const pcgrr_rows *rows);
+/* Their product outside a solver's control, from every entry of the matrix. */
+void pcgrr_shortcut_multiply(const pcgrr_shortcut *shortcut, int count, const double *const *x,
+                             double *const *y);
 /* Lets go of the caller's arrays, the cache and the copies. It may be called at any time between
    solves, and in any order. */
 PCGRR_API void pcgrr_shortcut_end(pcgrr_shortcut *shortcut);

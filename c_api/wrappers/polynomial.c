@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "sparse/chebyshev.h"
+#include "kernels/chebyshev.h"
 #include "wrappers/guess.h"
 
 /* The bound is this many times the largest Ritz value of so many plain steps. */

@@ -1,2 +1,6 @@
 pcgrr_add_core_test(core_kernels_${PCGRR_CORE_COPY_SUFFIX} pcgrr_core_copy SOURCES kernels.c)
-pcgrr_add_allocation_test(core_sparse_${PCGRR_CORE_COPY_SUFFIX} sparse.c)
+foreach(part formats cycles)
+  pcgrr_add_allocation_test(core_${part}_${PCGRR_CORE_COPY_SUFFIX} "${part}.c;matrices.c")
+endforeach()
+find_package(Threads REQUIRED)
+pcgrr_add_core_test(core_sharing_${PCGRR_CORE_COPY_SUFFIX} pcgrr_core_copy SOURCES sharing.c matrices.c LIBRARIES Threads::Threads)
