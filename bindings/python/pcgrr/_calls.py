@@ -43,8 +43,9 @@ class Calls:
 
     def __enter__(self) -> "Calls":
         for number in SIGNALS if threading.current_thread() is threading.main_thread() else ():
-            if callable(signal.getsignal(number)):
-                self._handlers[number] = signal.getsignal(number)
+            handler = signal.getsignal(number)
+            if callable(handler):
+                self._handlers[number] = handler
                 signal.signal(number, self._handle)
         return self
 

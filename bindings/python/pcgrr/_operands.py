@@ -18,7 +18,14 @@ Numbers = NDArray[Any]
 
 
 def is_complex(*operands: Any) -> bool:
-    return any(np.iscomplexobj(given) for given in operands if hasattr(given, "dtype") or not hasattr(given, "matvec"))
+    for given in operands:
+        dtype = getattr(given, "dtype", None)
+        if isinstance(dtype, np.dtype):  # NumPy's own test takes several times as long
+            if dtype.kind == "c":
+                return True
+        elif given is not None and (hasattr(given, "dtype") or not hasattr(given, "matvec")) and np.iscomplexobj(given):
+            return True
+    return False
 
 
 def reals(values: Any, name: str) -> Reals:
@@ -34,7 +41,7 @@ def columns(values: Any, name: str, length: int, doubles: bool, count: Optional[
     if not 0 < given.ndim <= 2 or len(given) != rows or (count is not None and given.size != rows * count):
         raise ValueError(f"{name} has the shape {given.shape}, which does not suit {rows} rows"
                          + (f" and {count} right-hand side(s)" if count else ""))
-    return np.ascontiguousarray(np.atleast_2d(given.T)).view(np.float64)
+    return np.ascontiguousarray(given.T if given.ndim == 2 else given[None]).view(np.float64)
 
 
 def view(address: int, count: int) -> Reals:
