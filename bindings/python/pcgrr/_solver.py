@@ -62,8 +62,12 @@ class Solver:
             return matrix, self._preconditioner_of(inverse)
 
         matrix, inverse = self._together(prepare)
-        if comm is not None and len(set(comm.allgather(self._is_complex))) > 1:
+        if len(set(self._of_all_ranks(self._is_complex))) > 1:
             raise TypeError("A is complex, or b is, on some ranks only")
+        # Earlier releases counted a complex unknown as two here. That still works where the rows allow no other meaning.
+        splits_nodes = self._is_complex and coordinates is None and self._rows % max(1, self._options.block_size) != 0
+        if self._is_complex and any(self._of_all_ranks(splits_nodes)):
+            self._options.block_size //= 2
         self._system: Any = _serial.System(inverse, self._options) if comm is None else _tpetra.System(comm, inverse)
         try:
             self._system.set_matrix(matrix)
@@ -117,6 +121,9 @@ class Solver:
     def _together(self, work: Callable[[], Made]) -> Made:
         return work() if self._comm is None else _tpetra.together(self._comm, work)
 
+    def _of_all_ranks(self, own: bool) -> list[bool]:
+        return [own] if self._comm is None else list(self._comm.allgather(own))
+
     def _run(self, b: ArrayLike, x0: Optional[ArrayLike], observer: Optional[Observer], residuals: Optional[list[Any]],
              count: Optional[int] = None) -> tuple[Numbers, list[_api.Result]]:
         """x has a row for each column of b. The first result is over all of them."""
@@ -134,7 +141,7 @@ class Solver:
             seen = _recording_in(residuals, seen)
         options = _api.Options.from_buffer_copy(self._options)
         # A monitor sees all right-hand sides together. The ranks must group them alike, though only some may have one.
-        is_watched = seen is not None if self._comm is None else any(self._comm.allgather(seen is not None))
+        is_watched = any(self._of_all_ranks(seen is not None))
         if not is_watched and options.columns_at_once == 0:
             options.columns_at_once = _api.COLUMNS_BY_CACHE
         results = self._open_system().solve(rhs, x, options, seen)
