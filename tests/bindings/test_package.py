@@ -1,7 +1,10 @@
 """The Python package. The class Ranks runs under mpiexec."""
 
+import copy
 import gc
 import os
+import pathlib
+import pickle
 import signal
 import sys
 import threading
@@ -11,7 +14,7 @@ import weakref
 try:
     import numpy as np
     import scipy.sparse as sparse
-    from scipy.sparse.linalg import LinearOperator, aslinearoperator, splu
+    from scipy.sparse.linalg import LinearOperator, aslinearoperator, spilu, splu
     if "Ranks" in sys.argv:
         from mpi4py import MPI
 except ImportError as error:
@@ -80,6 +83,55 @@ class Cg(unittest.TestCase):
                 (ValueError, "give comm", lambda: pcgrr.solve(A, B, preconditioner="amg")),
                 (ValueError, "p-cg-rr", lambda: pcgrr.solve(A, B, method="gmres"))):
             self.assertRaisesRegex(kind, words, call)
+
+    def test_a_wrong_keyword_says_what_to_write(self):
+        for call, keywords, advice in (
+                (pcgrr.solve, {"rtol": 1e-9}, "write tolerance="), (pcgrr.solve, {"maxiter": 9}, "write max_iterations="),
+                (pcgrr.solve, {"nullspace": "constant"}, "write null_space="), (pcgrr.solve, {"zzz": 1}, "the keywords are comm, M"),
+                (pcgrr.cg, {"tolerance": 1e-9}, "write rtol="), (pcgrr.cg, {"preconditioner": "jacobi"}, r"pcgrr.solve\(A, b, preconditioner="),
+                (pcgrr.solve, {"preconditioner": A}, "M="), (pcgrr.solve, {"preconditioner": A.toarray()}, "M="),
+                (pcgrr.solve, {"preconditioner": spilu(A.tocsc())}, "M="), (pcgrr.cg, {"tol": 1e-3, "rtol": 1e-4}, "not both"),
+                (lambda A, b, **more: pcgrr.Solver(A, **more), {"residuals": []}, r"solve\(b, residuals="), (pcgrr.cg, {"residuals": True}, "a list")):
+            self.assertRaisesRegex(TypeError, advice, call, A, B, **keywords)
+        for path in ("list.xml", pathlib.Path("list.xml")):
+            self.assertRaisesRegex(ValueError, r"Path\('list.xml'\).read_text", pcgrr.solve, A, B, preconditioner_xml=path)
+
+    def test_an_integer_out_of_range_is_refused(self):
+        for name in ("polynomial_degree", "guess_history", "ilu_level", "block_size"):
+            for value in (2 ** 32 + 3, np.int64(3 - 2 ** 32)):
+                self.assertRaisesRegex(ValueError, name, pcgrr.solve, A, B, **{name: value})
+        for name, value in (("columns_at_once", 2 ** 64 + 1), ("max_iterations", 5 - 2 ** 64), ("polynomial_degree", 1001)):
+            self.assertRaisesRegex(ValueError, name, pcgrr.solve, A, B, **{name: value})
+
+    def test_a_solver_refuses_to_be_copied(self):
+        with pcgrr.Solver(A) as solver:
+            for duplicate in (copy.copy, copy.deepcopy, pickle.dumps):
+                self.assertRaisesRegex(TypeError, "cannot be copied", duplicate, solver)
+            self.assertLessEqual(residual(solver.solve(B)[0]), 1e-8)
+
+    def test_older_scipys_tol_and_its_factors(self):
+        self.assertLessEqual(residual(pcgrr.cg(A, B, tol=1e-11, atol="legacy")[0]), 1e-11)
+        large, b = poisson(60).tocsc(), np.sin(np.arange(3600.0) ** 2)
+        for factors, rhs in ((spilu(large), b), (spilu(large, drop_tol=1e-2), b), (splu(large), b), (spilu(large.astype(np.float32)), b),
+                             (spilu(large), 1j * b + 1), (spilu(large.astype(complex)), b)):
+            x, info = pcgrr.cg(large, rhs, rtol=1e-9, M=factors, maxiter=100)
+            self.assertTrue(info == 0 and residual(x, rhs, large) <= 1e-9)
+
+    def test_residuals_are_those_of_the_iterates(self):
+        norms, iterates = ["stale"], [np.ones(144)]
+        pcgrr.cg(A, B, iterates[0], callback=iterates.append, residuals=norms)
+        self.assertTrue(np.allclose(norms, [np.linalg.norm(B - A @ x) for x in iterates], rtol=1e-6, atol=0))
+        b = np.column_stack([1e-200 * B, 0 * B, B ** 2])
+        result = pcgrr.solve(A, b, residuals=norms)[1]
+        self.assertTrue(np.shape(norms) == (result.iterations + 1, 3) and result.solve_seconds > 0)
+        self.assertTrue(np.allclose(norms[0], [1e-200 * np.linalg.norm(B), 0, np.linalg.norm(B ** 2)], atol=0))
+        pcgrr.cg(A, 0 * B, residuals=norms)
+        self.assertEqual(norms, [0])
+
+    def test_the_floor_may_be_accepted(self):
+        self.assertEqual(pcgrr.solve(A, B, tolerance=1e-18)[1].status, "stagnated")
+        x, result = pcgrr.solve(A, B, tolerance=1e-18, accept_floor=True)
+        self.assertTrue(result.converged and result.converged_by == "floor" and residual(x) < 1e-14)
 
     def test_an_exception_comes_back_as_itself(self):
         mine = LookupError("mine")
@@ -232,6 +284,19 @@ class Ranks(unittest.TestCase):
         for options in ({}, {"block_size": 1}, {"block_size": 1, "coordinates": nodes}):
             counts = [self.whole(matrix, b, preconditioner="amg", **options)[1].iterations for matrix in (real, (phase @ real @ phase.conj()).tocsr())]
             self.assertLessEqual(counts[1], 1.5 * counts[0], options)
+        self.whole(poisson(9).astype(complex), np.ones(81), preconditioner="amg", block_size=2)  # as earlier releases counted
+
+    @unittest.skipUnless(os.environ.get("HAS_MUELU"), "it needs MueLu")
+    def test_complex_elasticity_gets_its_rigid_body_modes(self):
+        nodes = np.column_stack(np.divmod(np.arange(600), 5)) + 0.0  # a slender truss, held at one end
+        first, second = np.nonzero(np.triu(np.abs(nodes[:, None] - nodes).max(axis=2) == 1))
+        along = nodes[second] - nodes[first]
+        bars = sparse.csr_matrix((np.hstack([-along, along]).ravel(), np.column_stack([2 * first, 2 * first + 1, 2 * second, 2 * second + 1]).ravel(),
+                                  4 * np.arange(len(first) + 1)))
+        K, b = (bars.T @ bars + sparse.diags(1.0 * (np.arange(1200) < 10))).tocsr(), np.sin(np.arange(1200.0) ** 2)
+        mine = nodes[600 * self.comm.rank // self.comm.size:600 * (self.comm.rank + 1) // self.comm.size]
+        counts = [self.whole(K, rhs, preconditioner="amg", coordinates=mine)[1].iterations for rhs in (b, b + 1j * b[::-1])]
+        self.assertLessEqual(counts[1], 1.5 * counts[0])
 
     def test_a_monitor_may_be_on_one_rank(self):
         seen, b = [], np.column_stack([B, B ** 2])

@@ -83,6 +83,14 @@ class Options(CommandTest):
         self.assertEqual(self.report("--poisson", 50, "--tol", 1e-20, status=1)["status"], "stagnated")
         self.assertLessEqual(self.report("--poisson", 50, "--tol", 0, "--atol", 1e-3)["residual_norm"], 1e-3)
 
+    def test_the_floor_may_be_accepted(self):
+        words = "--poisson", 50, "--tol", 1e-17, "--output", "x.mtx"
+        self.assertEqual(self.report(*words, status=1)["status"], "stagnated")
+        report = self.report(*words, "--accept-floor", ranks=2)
+        self.assertEqual((report["status"], report["converged_by"], report["preconditioner_rebuilt"]), ("converged", "floor", True))
+        self.assertLess(poisson_residual(50, self.solution()), 1e-13)
+        self.assertIn(b"rounding allows no better", self.run_command(*words, "--accept-floor").stdout)
+
     def test_the_published_criterion_follows_tau(self):
         words = ("--poisson", 50, "--precond", "none", "--tol", 0, "--criterion", "published")
         self.assertIn(self.report(*words)["replacements"], (3, 4))  # the paper has 3
