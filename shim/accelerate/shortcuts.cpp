@@ -86,7 +86,7 @@ class Shortcuts : public Accelerator {
     factors.upper = solve_->upper.of(*found.upper);
     factors.inverse_diagonal =
         found.inverseDiagonal->getLocalViewHost(Tpetra::Access::ReadOnly).data();
-    if (found.order != nullptr) return Obstacle::kSchwarz;
+    factors.order = reinterpret_cast<const int32_t*>(found.order);
     const bool hasBegun = pcgrr_shortcut_begin_factors(
         shortcuts_[kPreconditioner].get(), cacheWith(found.lower->getCrsGraph()).get(), &factors);
     return hasBegun ? Obstacle::kNone : Obstacle::kFactors;
