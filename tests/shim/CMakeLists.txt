@@ -37,6 +37,20 @@ pcgrr_add_test(belos_suite RANKS 1 2 3 4)
 pcgrr_add_test(belos_suite NAME belos_suite_device RANKS 1 2 ARGS --tuning=device)
 pcgrr_add_script_test(belos_without_mpi COMMAND pcgrr_belos_suite --without-mpi)
 
+# Many solves in turn. A rank that is left waiting fails by the time limit.
+pcgrr_add_executable(belos_changes SOURCES belos_copies.cpp belos_main.cpp belos_ranks.cpp belos_reports.cpp belos_sequences.cpp traffic.c
+                     LIBRARIES ${belos} pcgrr::tpetra)
+set_target_properties(pcgrr_belos_changes PROPERTIES UNITY_BUILD ON ENABLE_EXPORTS ON)
+if(TARGET pcgrr::trilinos_muelu)
+  add_library(pcgrr_test_multigrid OBJECT multigrid.cpp)
+  target_link_libraries(pcgrr_test_multigrid PUBLIC pcgrr_testing pcgrr::trilinos_muelu)
+  target_compile_definitions(pcgrr_test_multigrid PUBLIC HAS_MUELU)
+  target_link_libraries(pcgrr_belos_changes PRIVATE pcgrr_test_multigrid)
+else()
+  pcgrr_add_skipped_test(belos_changes_multigrid "this Trilinos lacks MueLu")
+endif()
+pcgrr_add_test(belos_changes RANKS 1 2 3 4)
+
 pcgrr_add_executable(accuracy SOURCES accuracy.c LIBRARIES pcgrr_test_files ${tpetra})
 set(figures ${PCGRR_SOURCE_DIR}/tools/paper/matrices.txt)
 pcgrr_add_test(accuracy NAME accuracy_matrices RANKS 1 2 3 4 ARGS ${figures} ${PCGRR_MATRIX_DIR} all)

@@ -6,25 +6,6 @@
 
 namespace {
 
-using Ours = pcgrr::PipelinedCGRRSolMgr;
-
-const pcgrr_result& resultOf(const RCP<pcgrr::SolverManager>& solver) {
-  return dynamic_cast<const Ours&>(*solver).getResult();
-}
-
-bool solvesFromZero(const RCP<pcgrr::SolverManager>& solver, const Objects& objects) {
-  objects.x->putScalar(0);
-  solver->reset(Belos::Problem);
-  return solver->solve() == Belos::Converged && objects.residual() <= 1e-8;
-}
-
-void stiffen(Matrix& matrix, Map::global_ordinal_type row, double value) {
-  matrix.resumeFill();
-  if (matrix.getRowMap()->isNodeGlobalElement(row))
-    matrix.sumIntoGlobalValues(row, Teuchos::tuple(row), Teuchos::tuple(value));
-  matrix.fillComplete();
-}
-
 std::vector<std::pair<std::string, ParameterList>> smoothers() {
   const auto relaxation = [](const char* type, int sweeps, double damping, bool l1) {
     return std::make_pair("RELAXATION", ParameterList()
@@ -72,12 +53,15 @@ TEUCHOS_UNIT_TEST(Shortcuts, SeeNewFactorsThatDifferInOneRow) {
   const auto ilu = ifpack2(objects.matrix, "RILUK");
   const auto solver = solverFor(objects.problem(ilu));
   CHECK(solvesFromZero(solver, objects));
+  const pcgrr_path copied = expectsShortcuts() ? PCGRR_PATH_PACKED : PCGRR_PATH_CALLER;
+  CHECK_EQUAL(resultOf(solver).preconditioner_path, copied);
   const int before = solver->getNumIters();
   for (const int row : {4001, 4500, 4733}) stiffen(*objects.matrix, row, 1e3 * row);
   recompute(*ilu);
   CHECK(solvesFromZero(solver, objects));
   CHECK_THAT(solver->getNumIters(), <=, before * 11 / 10);
-  if (expectsShortcuts()) CHECK_EQUAL(resultOf(solver).matrix_path, PCGRR_PATH_PACKED);
+  CHECK_EQUAL(resultOf(solver).matrix_path, copied);
+  CHECK_EQUAL(resultOf(solver).preconditioner_path, copied);
 }
 
 TEUCHOS_UNIT_TEST(Shortcuts, AreLeftOutForTheSameBitsInEverySolve) {

@@ -10,13 +10,15 @@ struct Launches {
 
 TEUCHOS_UNIT_TEST(DeviceTier, TakesOneLaunchForAnIteration) {
   namespace tools = Kokkos::Tools::Experimental;
-  for (const int sides : {1, 5}) {
+  enum Columns { kOne, kTogether, kApart };
+  for (const Columns columns : {kOne, kTogether, kApart}) {
     // On one rank, as Tpetra's halo exchange has launches of its own.
-    const Objects objects =
-        grid(70, 69, sides, rcp(new Map(4830, 0, rcp(new Teuchos::MpiComm<int>(MPI_COMM_SELF)))));
-    // The columns end together: gathering scattered ones for the operator takes launches too.
+    const Objects objects = grid(70, 69, columns == kOne ? 1 : 5, ownMap(4830));
     for (size_t c = 1; c < objects.b->getNumVectors(); ++c)
       objects.b->getVectorNonConst(c)->update(1 << c, *objects.b->getVector(0), 0);
+    // The middle column ends at once, and leaves two ranges of columns with a product each.
+    if (columns == kApart) objects.b->getVectorNonConst(2)->putScalar(0);
+    const double products = columns == kApart ? 2 : 1;
     const auto solver =
         solverFor(objects.problem(ifpack2(objects.matrix, "RELAXATION")),
                   ParameterList().set("Tuning", "device").set("Convergence Tolerance", 1e-11));
@@ -40,7 +42,8 @@ TEUCHOS_UNIT_TEST(DeviceTier, TakesOneLaunchForAnIteration) {
               << counted.reductions / iterations << " reductions an iteration\n";
     CHECK(status == Belos::Converged && objects.residual() <= 1e-11 && iterations > 300);
     CHECK_THAT(counted.reductions, >=, iterations);
-    CHECK_THAT(counted.loops + counted.reductions, <=, (1.5 + 1.1 * forProduct) * iterations);
+    CHECK_THAT(counted.loops + counted.reductions, <=,
+               (1.5 + 1.1 * products * forProduct) * iterations);
     CHECK_THAT(counted.reductions, <=, 1.15 * iterations);
     CHECK_EQUAL(counted.vectorCopies, 0);
   }

@@ -24,6 +24,31 @@ inline bool expectsShortcuts() {
 RCP<pcgrr::SolverManager> solverFor(const RCP<pcgrr::LinearProblem>& problem,
                                     ParameterList list = {}, const char* name = kOurs);
 
+inline const pcgrr_result& resultOf(const RCP<pcgrr::SolverManager>& solver) {
+  return dynamic_cast<const pcgrr::PipelinedCGRRSolMgr&>(*solver).getResult();
+}
+
+inline bool solvesFromZero(const RCP<pcgrr::SolverManager>& solver, const Objects& objects) {
+  objects.x->putScalar(0);
+  solver->reset(Belos::Problem);
+  return solver->solve() == Belos::Converged && objects.residual() <= 1e-8;
+}
+
+inline void stiffen(Matrix& matrix, Map::global_ordinal_type row, double value) {
+  matrix.resumeFill();
+  if (matrix.getRowMap()->isNodeGlobalElement(row))
+    matrix.sumIntoGlobalValues(row, Teuchos::tuple(row), Teuchos::tuple(value));
+  matrix.fillComplete();
+}
+
+inline int rank() { return Tpetra::getDefaultComm()->getRank(); }
+inline int ranks() { return Tpetra::getDefaultComm()->getSize(); }
+
+// For a system that each rank has to itself.
+inline RCP<const Map> ownMap(int rows) {
+  return rcp(new Map(rows, 0, rcp(new Teuchos::MpiComm<int>(MPI_COMM_SELF))));
+}
+
 class Wrapped : public Operator {
  public:
   explicit Wrapped(

@@ -1,5 +1,6 @@
 #include "shim/objects.hpp"
 
+#include <Ifpack2_AdditiveSchwarz.hpp>
 #include <Ifpack2_Chebyshev.hpp>
 #include <Ifpack2_RILUK.hpp>
 #include <Ifpack2_Relaxation.hpp>
@@ -58,14 +59,14 @@ double Objects::residual() const {
   return worst;
 }
 
-RCP<Operator> ifpack2(const RCP<const Matrix>& matrix, const std::string& type,
+RCP<Operator> ifpack2(const RCP<const Tpetra::RowMatrix<double>>& rows, const std::string& type,
                       const ParameterList& settings) {
   using Rows = Tpetra::RowMatrix<double>;
-  const RCP<const Rows> rows = matrix;
   RCP<Ifpack2::Preconditioner<double>> made;
   if (type == "RELAXATION") made = rcp(new Ifpack2::Relaxation<Rows>(rows));
   if (type == "RILUK") made = rcp(new Ifpack2::RILUK<Rows>(rows));
   if (type == "CHEBYSHEV") made = rcp(new Ifpack2::Chebyshev<Rows>(rows));
+  if (type == "SCHWARZ") made = rcp(new Ifpack2::AdditiveSchwarz<Rows>(rows));
   made->setParameters(settings);
   made->initialize();
   made->compute();

@@ -31,8 +31,8 @@ struct Objects {
   RCP<MultiVector> b, x;
 };
 
-// `type` is "RELAXATION", "RILUK" or "CHEBYSHEV".
-RCP<Operator> ifpack2(const RCP<const Matrix>& matrix, const std::string& type,
+// `type` is "RELAXATION", "RILUK", "CHEBYSHEV" or "SCHWARZ".
+RCP<Operator> ifpack2(const RCP<const Tpetra::RowMatrix<double>>& rows, const std::string& type,
                       const ParameterList& settings = {});
 // Has it take the present values of its matrix.
 void recompute(Operator& preconditioner);

@@ -1,6 +1,7 @@
 #include "shim/traffic.h"
 
 #include <mpi.h>
+#include <threads.h>
 
 traffic seen;
 static MPI_Request in_flight = MPI_REQUEST_NULL;
@@ -39,7 +40,11 @@ int MPI_Isend(const void *values, int count, MPI_Datatype type, int to, int tag,
 }
 
 int MPI_Wait(MPI_Request *request, MPI_Status *status) {
-  if (seen.open > 0 && *request == in_flight) --seen.open;
+  if (seen.open > 0 && *request == in_flight) {
+    --seen.open;
+    const struct timespec delay = {.tv_nsec = 1000 * seen.wait_microseconds};
+    if (delay.tv_nsec > 0) thrd_sleep(&delay, NULL);
+  }
   return PMPI_Wait(request, status);
 }
 // NOLINTEND
