@@ -3,6 +3,7 @@
 from typing import Iterable
 
 import cache_simulation
+import drift
 import model
 from layout import figure, table, timing
 from mesh_report import DUEL, duel
@@ -57,6 +58,11 @@ def with_new_solvers(races: list[Race]) -> list[str]:
                    ["system", "path", *DUEL], duels("new-solver")),
             *table("First solves", "Time to a true residual of 1e-5 with a new matrix, preconditioner and solver, so that any copy is made within the time.",
                    ["system", "path", *DUEL], duels("first"))]
+
+
+def of_drift(races: list[Race]) -> list[str]:
+    note = "Loops whose matrix changes a little between solves, with `amg`. The seconds are those of all set-ups and solves, in a single run."
+    return [line for race in of_part(races, "drift") for line in ("## Multigrid for a matrix that drifts", "", note, "", *drift.table(race.loops), "")]
 
 
 def of_bytes(races: list[Race]) -> list[str]:

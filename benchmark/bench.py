@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Optional
 
 import cache_simulation
+import drift
 import muelu_driver
 import plans
 import report
@@ -49,6 +50,10 @@ def races_of(plan: plans.Plan, given: argparse.Namespace) -> list[Race]:
     if plan.part == "driver":
         library = given.race.resolve().parent.parent / "lib/libpcgrr_belos.so"
         return muelu_driver.races(plan, launcher, given.driver.resolve(), library) if given.driver else []
+    if plan.part == "drift":
+        program = given.race.with_name("drift")
+        loops = drift.run([*launcher, str(program)]) if program.exists() else []
+        return [Race(plan.part, plan.system, plan.preconditioner, plan.mode, 0, 0, 0, 0, [], loop_rows=tuple(loops))] if loops else []
     if plan.part == "bytes":
         return [simulate(plan, given.race)]
     if plan.part == "python":

@@ -17,7 +17,7 @@ DRIVER_SYSTEMS = ["Laplace3D:40", "Laplace3D:60", "Brick3D:48", "Elasticity3D:26
 MORE_DRIVER_SYSTEMS = ["Brick3D:62", "Elasticity3D:43"]
 SIMULATED_ITERATIONS = 60
 MESH_PARTS = ["new-solver", "stock", "meshes", "multigrid", "short", "history", "device", "python"]
-PARTS = ["driver", "first", *MESH_PARTS, "memory", "rebuilt", "polynomial", "tcp", "small", "sweep", "large",
+PARTS = ["driver", "first", *MESH_PARTS, "memory", "drift", "rebuilt", "polynomial", "tcp", "small", "sweep", "large",
          "many-rhs", "others", "large-solve", "growth", "threads"]
 ON_REQUEST = ["bytes"]
 SOLVE, LOOSE_SOLVE = ["1e-8@0"], ["1e-5@0"]
@@ -94,6 +94,7 @@ def on_grids(matrices: Path, thorough: bool) -> Iterator[Plan]:
 def as_applications(folder: Path, thorough: bool) -> Iterator[Plan]:
     for system in DRIVER_SYSTEMS + (MORE_DRIVER_SYSTEMS if thorough else []):
         yield Plan("driver", system, "muelu", "two", 3, [])
+    yield Plan("drift", "loops", "amg", "", 1, [], mode="values")
     for name, system in meshes_in(folder).items():
         repeats = min(MESHES[name], 15 if "small" in name else 5)
         if name.startswith("diffusion"):

@@ -137,8 +137,8 @@ def write(races: list[Race], launcher: str, folder: Path) -> None:
     page = ["# Measured speed", "",
             f"Written by `benchmark/run` on {processor()}, with `{launcher}`. Times are medians, with their spread",
             "where a run was repeated. [Speed](../speed.md) gives the method. Added latency is simulated.", "",
-            *application_report.with_new_solvers(races), *mesh_report.sections(races), *application_report.of_bytes(races),
-            *polynomial_report.sections(races),
+            *application_report.with_new_solvers(races), *mesh_report.sections(races), *application_report.of_drift(races),
+            *application_report.of_bytes(races), *polynomial_report.sections(races),
             *table("Poisson on a grid", "The peer's time for an iteration over pcgrr's. From here on each solve has a new solver, on a kept matrix.",
                    ["system", "added µs", BELOS, "fastest other peer", PIPECGRR, "that other peer"], ratio_rows(races)),
             *by_solver("Time for an iteration", "Microseconds.", per_iteration)]

@@ -2,6 +2,9 @@
 
 import statistics
 from dataclasses import dataclass
+from typing import Any
+
+from drift import Loop
 
 OURS, BELOS = "pcgrr", "Belos CG"
 SUGGESTED, HISTORY, NO_COPIES = "pcgrr, as suggested", "pcgrr, with a history", "pcgrr, with no copies"
@@ -63,6 +66,11 @@ class Race:
     bandwidth: float
     samples: list[Sample]
     field: str = ""
+    loop_rows: tuple[Any, ...] = ()  # of the drift part, which has no samples
+
+    @property
+    def loops(self) -> list[Loop]:
+        return [Loop(*row) for row in self.loop_rows]
 
     def goal(self, target: float, latency: float = 0, halo: float = 0) -> dict[str, Sample]:
         """By solver. One that broke down has no iterations, and is left out."""

@@ -3,6 +3,7 @@
 import math
 from typing import Iterator, NamedTuple
 
+import drift
 from results import BELOS, HISTORY, OURS, SUGGESTED, Race, copy_bytes, fastest, lead
 
 # With solvers kept: Jacobi and ILU(0), and then the other preconditioners.
@@ -75,6 +76,6 @@ def of_race(race: Race) -> Iterator[Ratio]:
 
 def verdicts(races: list[Race]) -> Iterator[str]:
     for race in races:
-        for ratio in of_race(race):
+        for ratio in [Ratio(*gain) for gain in drift.gains(race.loops)] if race.part == "drift" else of_race(race):
             verdict = "met   " if ratio.measured >= ratio.least else "MISSED"
             yield f"{verdict} {ratio.measured:5.2f} of {ratio.least:.2f}  {race.part}: {race.label} {ratio.name}"
