@@ -5,7 +5,17 @@
 #include "methods/methods.h"
 
 /* In the probes. */
-enum { GAP, RESIDUAL, X_SQUARED, MOVEMENT_SQUARED, ENERGY, TRAVEL_SQUARED, GAMMA, NOISE_SQUARED };
+enum {
+  GAP,
+  RESIDUAL,
+  X_SQUARED,
+  MOVEMENT_SQUARED,
+  ENERGY,
+  X_DOT_GAP,
+  TRAVEL_SQUARED,
+  GAMMA,
+  NOISE_SQUARED
+};
 
 void pcgrr_export_iterate(pcgrr_run *run, int c, pcgrr_iterate which, pcgrr_vector out) {
   pcgrr_space *space = run->space;
@@ -105,6 +115,22 @@ static void form_gap(pcgrr_run *run, int c, pcgrr_iterate which, pcgrr_vector ga
   pcgrr_combine(run->space, c, gap, scalars->alpha * scalars->beta, S, 1);
 }
 
+/* (x, r - the recursive residual), and (r, M^-1 r). It overwrites x. */
+static void measure_for_error(pcgrr_run *run, pcgrr_iterate which, pcgrr_vector x,
+                              pcgrr_vector residual) {
+  pcgrr_space *space = run->space;
+  const pcgrr_vector gap = pcgrr_borrow(space);
+  FOR_ACTIVE (c, space) {
+    form_gap(run, c, which, gap, residual);
+    pcgrr_dot_into(space, c, &pcgrr_probes(space, c)[X_DOT_GAP], x, gap);
+  }
+  pcgrr_return(space, gap);
+  pcgrr_apply(run->krylov.preconditioner, x, residual);
+  FOR_ACTIVE (c, space) {
+    pcgrr_dot_into(space, c, &pcgrr_probes(space, c)[GAMMA], x, residual);
+  }
+}
+
 static void read_check(pcgrr_run *run, int c, pcgrr_iterate which) {
   pcgrr_column *column = &run->columns[c];
   const pcgrr_scalars *scalars = &column->scalars;
@@ -114,6 +140,8 @@ static void read_check(pcgrr_run *run, int c, pcgrr_iterate which) {
                           .x = sqrt(probes[X_SQUARED]),
                           .moved = sqrt(probes[TRAVEL_SQUARED]),
                           .gap = probes[GAP],
+                          .x_dot_gap = probes[X_DOT_GAP],
+                          .residual = probes[RESIDUAL] / column->test.goal.rhs,
                           .least_left = probes[GAMMA] / scalars->calibrated.operator_norm};
   const pcgrr_error_estimates errors = pcgrr_error_norm_check(&column->error, column->error_check);
   column->check = (pcgrr_check){.sign = column->outcome,
@@ -145,9 +173,8 @@ bool pcgrr_check_true_residual(pcgrr_run *run, pcgrr_iterate which, pcgrr_vector
     pcgrr_combine(space, c, residual, ldexp(1, run->columns[c].b_exponent), run->task->b, -1);
   }
   pcgrr_project_on_range(run->krylov.matrix, residual);
-  if (estimates_error) pcgrr_apply(run->krylov.preconditioner, work, residual);
+  if (estimates_error) measure_for_error(run, which, work, residual);
   FOR_ACTIVE (c, space) {
-    if (estimates_error) pcgrr_dot_into(space, c, &pcgrr_probes(space, c)[GAMMA], work, residual);
     form_gap(run, c, which, work, residual);
   }
   const bool works = pcgrr_norms_of(space, (pcgrr_vector[]){work, residual}, 2, 1U << GAP);

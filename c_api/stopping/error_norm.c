@@ -82,7 +82,7 @@ double pcgrr_error_norm_forecast(const pcgrr_error_norm *norm) {
 
 /* Where x runs away along a null vector, rounding makes up all of (x, A x). */
 static double sure_energy(pcgrr_error_check check) {
-  return fmax(0, check.energy - check.x * check.gap);
+  return fmax(0, check.energy - 4 * fabs(check.x_dot_gap));
 }
 
 /* Penalty rows that the guess has right hold nearly all of the energy, and would hide any error in
@@ -100,7 +100,9 @@ static double at_least(double estimate, double bound) {
    nothing but rounding, so its gains measure that. */
 pcgrr_error_estimates pcgrr_error_norm_check(const pcgrr_error_norm *norm,
                                              pcgrr_error_check check) {
-  if (!(check.least_left >= 0)) return (pcgrr_error_estimates){NAN, NAN};
+  /* An x with a larger residual than 0 has may be on its way to infinity, with no solution to find.
+   */
+  if (!(check.least_left >= 0 && check.residual <= 1)) return (pcgrr_error_estimates){NAN, NAN};
   const double by_gap = fmax(1, 4 * check.gap / norm->accepted_residual);
   return (pcgrr_error_estimates){
       relative(at_least(norm->accepted * by_gap * by_gap, check.least_left),

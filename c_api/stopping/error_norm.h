@@ -29,6 +29,8 @@ typedef struct pcgrr_error_check {
   double energy;     /* (x, A x) */
   double x, moved;   /* |x|, and |x - x0| */
   double gap;        /* between r and the recursive residual */
+  double x_dot_gap;  /* has the rounding error of `energy` */
+  double residual;   /* |r| over |b| */
   double least_left; /* (r, M^-1 r) / |M^-1 A|, which the squared error cannot be below */
 } pcgrr_error_check;
 
