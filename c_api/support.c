@@ -34,7 +34,7 @@ void *pcgrr_allocate(size_t count, size_t size) {
 #ifdef MADV_HUGEPAGE
   /* Huge pages spare a sweep most of its page faults and TLB misses. */
   if (memory && alignment == HUGE_PAGE)
-    (void)madvise(memory, bytes / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
+    (void)madvise(memory, (bytes + HUGE_PAGE / 2) / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
 #endif
   return memory;
 }
