@@ -91,7 +91,8 @@ static void make_move(pcgrr_run *run, int c, pcgrr_vector residual, requests *as
   const pcgrr_transition next = pcgrr_transition_of(column->outcome, run->krylov.method->grouped);
   column->scalars.near_floor = column->test.stage == STAGE_FLOOR;
   switch (next.move) {
-    case MOVE_GO_ON: break;
+    case MOVE_GO_ON:
+    case MOVE_START_OVER: break;
     case MOVE_RESTART: restart(run, c, residual); break;
     case MOVE_CHANGE_METHOD: asked->classical = true; break;
     case MOVE_END: conclude(column); break;

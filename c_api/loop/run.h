@@ -12,7 +12,7 @@ typedef enum pcgrr_phase {
   PHASE_IDLE, /* before its start, or after its end */
   PHASE_STARTING,
   PHASE_ITERATING,
-  PHASE_RETRYING /* is to start over from b - Ax, with another method */
+  PHASE_RETRYING /* is to start over from the best iterate */
 } pcgrr_phase;
 
 /* Its norms are in working units. */

@@ -223,6 +223,7 @@ static void set_goal(const pcgrr_run *run, pcgrr_column *column, const double *p
   record->findings.goal = choose_goal(record, options, rhs, of_guess, residual);
   record->findings.residual = residual;
   column->test = pcgrr_convergence_start(record->findings.goal, residual);
+  record->findings.floor = pcgrr_convergence_floor(&column->test);
 }
 
 static pcgrr_published papers_model(const pcgrr_run *run, double rhs_norm) {

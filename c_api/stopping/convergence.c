@@ -117,7 +117,7 @@ static pcgrr_outcome ending(const pcgrr_convergence *test, pcgrr_check check) {
   if (test->best <= test->goal.target) return OUTCOME_RESIDUAL_MET;
   if (!is_at_floor(test)) return OUTCOME_STUCK;
   if (check.floor_error <= test->goal.error) return OUTCOME_ERROR_MET;
-  if (waits_for_r(test)) return OUTCOME_STALLED_AT_FLOOR;
+  if (waits_for_r(test)) return test->has_stalled ? OUTCOME_FLOOR : OUTCOME_STALLED_AT_FLOOR;
   return test->best <= pcgrr_convergence_floor(test) ? OUTCOME_MET_AT_FLOOR : OUTCOME_FLOOR;
 }
 
@@ -203,7 +203,9 @@ pcgrr_decision pcgrr_convergence_decide(pcgrr_convergence *test, pcgrr_check che
   const bool is_still = test->stage == STAGE_HIDDEN && !(check.movement > SETTLED * (double)steps);
   test->still_steps = is_still ? test->still_steps + steps : 0;
   test->stage = next_stage(test, check);
-  return (pcgrr_decision){judge(test, check), keeps};
+  const pcgrr_outcome outcome = judge(test, check);
+  test->has_stalled |= outcome == OUTCOME_STALLED_AT_FLOOR;
+  return (pcgrr_decision){outcome, keeps};
 }
 
 /* CG's error falls in the energy norm also while its residual rises, so a solve that is cut short
@@ -222,6 +224,7 @@ pcgrr_decision pcgrr_convergence_start_over(pcgrr_convergence *test, pcgrr_check
   const bool keeps = check.residual < test->best;
   const double best = keeps ? check.residual : test->best;
   *test = (pcgrr_convergence){.goal = test->goal,
+                              .has_stalled = test->has_stalled,
                               .best = best,
                               .best_recursive = best,
                               .lowest = fmin(best, test->lowest),

@@ -45,7 +45,7 @@ typedef struct pcgrr_decision {
 typedef struct pcgrr_convergence {
   pcgrr_goal goal;
   pcgrr_stage stage;
-  bool r_has_met_target;
+  bool r_has_met_target, has_stalled;
   double best, best_recursive; /* b - Ax and r of the iterate that was kept */
   double lowest, rounding;     /* the least b - Ax, and the gap of iterates near it */
   double noise;                /* of the last check that measured it */
@@ -71,7 +71,7 @@ bool pcgrr_convergence_needs_noise(const pcgrr_convergence *test, double recursi
 double pcgrr_convergence_floor(const pcgrr_convergence *test);
 /* The part of b that its own rounding may have put outside the matrix' range. */
 double pcgrr_rounding_of_b(pcgrr_goal goal);
-/* Forgets all but the best residual, as the solve restarts with another method. */
+/* Forgets all but the best residual, as the solve starts over from the best iterate. */
 pcgrr_decision pcgrr_convergence_start_over(pcgrr_convergence *test, pcgrr_check check);
 
 #endif

@@ -19,7 +19,7 @@ typedef enum pcgrr_outcome {
   OUTCOME_ERROR_MET,
   OUTCOME_CYCLE_SPENT, /* r has fallen below the gap, but a restart may gain */
   OUTCOME_FLOOR,
-  OUTCOME_STALLED_AT_FLOOR, /* before r met the tolerance, as classical CG's still might */
+  OUTCOME_STALLED_AT_FLOOR, /* before r met the tolerance, which a second try still might */
   OUTCOME_STUCK,            /* it gets no further, and rounding does not explain that */
 
   OUTCOME_CONJUGACY_FADING,
@@ -41,6 +41,7 @@ typedef enum pcgrr_outcome {
 typedef enum pcgrr_move {
   MOVE_GO_ON,
   MOVE_RESTART,       /* from b - Ax */
+  MOVE_START_OVER,    /* with the same method */
   MOVE_CHANGE_METHOD, /* to classical CG */
   MOVE_END
 } pcgrr_move;

@@ -38,8 +38,10 @@ static const pcgrr_verdict FAILURES[OUTCOMES] = {
 static pcgrr_test test_that_is_met(const pcgrr_findings *found) {
   const pcgrr_goal goal = found->goal;
   if (found->residual <= goal.limit) return PCGRR_TEST_RESIDUAL;
-  if (found->ending == OUTCOME_MET_AT_FLOOR && found->residual <= found->floor)
-    return PCGRR_TEST_FLOOR;
+  /* A residual that was met, and has been measured again, may have moved by its rounding. */
+  const bool r_has_met_target =
+      found->ending == OUTCOME_MET_AT_FLOOR || found->ending == OUTCOME_RESIDUAL_MET;
+  if (r_has_met_target && found->residual <= found->floor) return PCGRR_TEST_FLOOR;
   /* The error of a system with no solution means nothing. */
   if (found->ending == OUTCOME_ERROR_MET && found->error <= goal.error &&
       isfinite(found->residual) && found->inconsistent <= fmax(goal.limit, goal.error * goal.rhs))

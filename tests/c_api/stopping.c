@@ -122,7 +122,7 @@ TEST(each_outcome_has_its_move) {
                                   [OUTCOME_ERROR_MET] = {END, END},
                                   [OUTCOME_CYCLE_SPENT] = {AGAIN, AGAIN},
                                   [OUTCOME_FLOOR] = {END, END},
-                                  [OUTCOME_STALLED_AT_FLOOR] = {END, CG},
+                                  [OUTCOME_STALLED_AT_FLOOR] = {MOVE_START_OVER, CG},
                                   [OUTCOME_STUCK] = {END, CG},
                                   [OUTCOME_CONJUGACY_FADING] = {GO, CG},
                                   [OUTCOME_CONJUGACY_LOST] = {GO, CG},
@@ -148,7 +148,8 @@ TEST(the_verdict_rests_on_what_was_measured_and_not_on_why_the_loop_ended) {
     pcgrr_test test;
   } table[] = {
       {OUTCOME_RESIDUAL_MET, 1e-8, NAN, 0, false, PCGRR_CONVERGED, PCGRR_TEST_RESIDUAL},
-      {OUTCOME_RESIDUAL_MET, 1.1e-8, NAN, 0, false, PCGRR_STAGNATED},
+      {OUTCOME_RESIDUAL_MET, 1.1e-8, NAN, 0, false, PCGRR_CONVERGED, PCGRR_TEST_FLOOR},
+      {OUTCOME_RESIDUAL_MET, 1.1e-6, NAN, 0, false, PCGRR_STAGNATED},
       {OUTCOME_RESIDUAL_MET, NAN, NAN, 0, false, PCGRR_STAGNATED},
       {OUTCOME_RESIDUAL_MET, 1e-9, NAN, 0, true, PCGRR_STAGNATED},
       {OUTCOME_RESIDUAL_MET, 0.1, NAN, 0.1, false, PCGRR_SINGULAR},
@@ -167,7 +168,7 @@ TEST(the_verdict_rests_on_what_was_measured_and_not_on_why_the_loop_ended) {
       {OUTCOME_NOT_FINITE, 1, NAN, 0, false, PCGRR_NOT_FINITE},
       {OUTCOME_INDEFINITE_MATRIX, 1, NAN, 0, false, PCGRR_INDEFINITE_MATRIX},
       {OUTCOME_INDEFINITE_PRECONDITIONER, 1, NAN, 0, false, PCGRR_INDEFINITE_PRECONDITIONER},
-      {OUTCOME_STALLED_AT_FLOOR, 1e-7, NAN, 0, false, PCGRR_STAGNATED},
+
       {OUTCOME_PAUSED, 1e-9, NAN, 0, false, PCGRR_RUNNING}};
   for (int k = 0; k < COUNT(table); ++k) {
     const pcgrr_verdict verdict =
