@@ -39,11 +39,12 @@ function(pcgrr_add_public_tests suffix core)
   pcgrr_add_core_test(core_outliers${suffix} ${core} ${ARGN} SOURCES outliers.c)
   pcgrr_add_core_test(core_pitfalls${suffix} ${core} SOURCES pitfalls.c)
   pcgrr_add_core_test(core_wrappers${suffix} ${core} SOURCES wrappers.c families.c)
+  pcgrr_add_core_test(core_null_spaces${suffix} ${core} SOURCES null_spaces.c families.c)
+  pcgrr_add_core_test(core_verdicts${suffix} ${core} SOURCES verdicts.c families.c)
 endfunction()
 
 pcgrr_add_public_tests("" pcgrr::pcgrr EACH_SET)
 pcgrr_add_core_test(core_floors pcgrr::pcgrr EACH_SET SOURCES floors.c)
-pcgrr_add_core_test(core_differential pcgrr::pcgrr SOURCES differential.c families.c)
 pcgrr_add_public_tests(_${suffix} pcgrr_core_copy)
 pcgrr_add_core_test(core_stopping_${suffix} pcgrr_core_copy SOURCES stopping.c)
 

@@ -70,6 +70,31 @@ static void scale_rows(test_system *system) {
   free(scales);
 }
 
+static bool are_joined(int64_t row, int64_t column, int64_t nx, int64_t part_rows) {
+  const int64_t across = column % nx - row % nx, up = column / nx - row / nx;
+  return column >= 0 && row / part_rows == column / part_rows && llabs(across) <= 1 &&
+         llabs(up) <= 1 && across * up >= 0;
+}
+
+test_system mesh_system(int64_t nx, int64_t ny, int parts) {
+  const int64_t n = nx * ny * (parts > 0 ? parts : 1);
+  test_system system = empty_system(n, 7 * n);
+  int64_t k = 0;
+  for (int64_t row = 0; row < n; system.offsets[++row] = k)
+    for (int64_t column = row - nx - 1; column <= row + nx + 1; ++column)
+      if (are_joined(row, column, nx, nx * ny)) system.columns[k++] = column;
+  for (int64_t row = 0; row < n; ++row) {
+    *entry_at(&system, row, row) += parts == 0 && row < nx;
+    for (k = system.offsets[row]; system.columns[k] < row; ++k) {
+      const double weight = decades(-0.5, 0.5);
+      system.values[k] = *entry_at(&system, system.columns[k], row) = -weight;
+      *entry_at(&system, row, row) += weight;
+      *entry_at(&system, system.columns[k], system.columns[k]) += weight;
+    }
+  }
+  return system;
+}
+
 test_system random_system(family kind) {
   if (kind == KERNEL) return kernel_system(40 + below(100));
   if (kind == LOW_RANK) return low_rank_system(40 + below(80));
@@ -80,6 +105,7 @@ test_system random_system(family kind) {
     return beam_system(10 + below(60), stiffness);
   }
   const int64_t nx = 5 + below(14), ny = 5 + below(14);
+  if (kind == MESH) return mesh_system(nx, ny, 0);
   test_system system = grid_system(nx, ny, kind == PENALTIES, kind == JUMPS ? decades(1, 7) : 1);
   if (kind == PENALTIES) add_penalties(&system, nx);
   if (kind == SCALED_ROWS) scale_rows(&system);

@@ -12,6 +12,7 @@ typedef enum family {
   KERNEL,
   LOW_RANK,
   BEAM,
+  MESH,
   FAMILIES
 } family;
 
@@ -19,6 +20,9 @@ int below(int count);
 /* From 10^low to 10^high, evenly in the exponent. */
 double decades(double low, double high);
 
+/* Triangles with uneven weights, in `parts` pieces of equal size that each float; or with 0 in one
+   piece that is held on a side. */
+test_system mesh_system(int64_t nx, int64_t ny, int parts);
 /* With penalties, x holds the boundary values; else 0. */
 test_system random_system(family kind);
 /* Cholesky in long double, for all MOST_SIDES right-hand sides. The caller frees the result. */

@@ -157,6 +157,23 @@ TEST(every_vtable_call_of_a_fallback_may_fail) {
   }
 }
 
+TEST(every_vtable_call_of_the_wrappers_may_fail) {
+  for (int tier = 0; tier < TIERS; tier += DEVICE - HOST) {
+    seed_random(1);
+    test_system system = grid_system(15, 1, true, 1);
+    *entry_at(&system, 0, 0) *= 1 + 1e-7; /* so that the constants are only nearly null */
+    for (int64_t i = 0; i < 2 * system.n; ++i) system.b[i] = (double)(i % system.n - 7);
+    bench b = set_up(system, true);
+    b.options.tolerance = 1e-4;
+    b.options.constant_null_space = b.options.accept_floor = true;
+    b.options.polynomial_degree = 3;
+    b.options.guess_history = 2;
+    b.options.error_tolerance = 1e-12;
+    fail_each_call_of(&b, tier, true);
+    tear_down(&b);
+  }
+}
+
 TEST(a_nan_in_mid_solve_ends_it_at_once_and_keeps_the_progress) {
   poisons = true;
   for (int variant = 0; variant < VARIANTS; ++variant) {
@@ -208,6 +225,7 @@ int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(every_vtable_call_may_fail),
       cmocka_unit_test(every_vtable_call_of_a_fallback_may_fail),
+      cmocka_unit_test(every_vtable_call_of_the_wrappers_may_fail),
       cmocka_unit_test(a_nan_in_mid_solve_ends_it_at_once_and_keeps_the_progress),
       cmocka_unit_test(every_allocation_may_fail)};
   return cmocka_run_group_tests(tests, NULL, NULL);

@@ -86,6 +86,40 @@ TEST(a_bound_that_no_longer_holds_is_found_anew) {
   }
 }
 
+TEST(a_kept_bound_comes_down_when_the_matrix_softens) {
+  const double stiffnesses[] = {1e3, 30, 8};
+  for (int k = 0; k < 2 * COUNT(stiffnesses); ++k) {
+    bench b = set_up(grid_system(40, 40, false, 1), false);
+    if (k % 2) add_device_tier(&b.backend, &b.system.n);
+    b.options.polynomial_degree = 7;
+    converges(&b);
+    const int64_t first = b.result.products;
+    for (int step = 0; step < 3; ++step) {
+      *entry_at(&b.system, 777, 777) = step == 0 ? 4 * stiffnesses[k / 2] : 4;
+      take_new_values(&b);
+      converges_from_zero(&b);
+    }
+    assert_at_most(b.result.products, first);
+    tear_down(&b);
+  }
+}
+
+TEST(a_kept_polynomial_takes_a_load_of_any_size) {
+  const double units[] = {1, 1e-160, 1e-140, 1e160};
+  bench b = set_up(grid_system(30, 30, false, 3), true);
+  b.options.polynomial_degree = 5;
+  converges(&b);
+  converges_from_zero(&b);
+  const int64_t kept = b.result.iterations;
+  for (int k = 1; k < COUNT(units); ++k) {
+    scale_values(b.system.b, b.system.n, units[k] / units[k - 1]);
+    converges_from_zero(&b);
+    assert_at_most(b.result.iterations, kept + 1);
+    assert_int_equal(b.result.classical_iterations, 0);
+  }
+  tear_down(&b);
+}
+
 TEST(a_polynomial_blames_nobody_for_a_top_that_its_first_steps_miss) {
   double diagonal[600];
   for (int i = 0; i < 600; ++i) diagonal[i] = i < 590 ? 1e-3 + i / 590.0 : i - 585;
@@ -276,6 +310,8 @@ int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(a_polynomial_trades_reductions_for_products),
       cmocka_unit_test(a_bound_that_no_longer_holds_is_found_anew),
+      cmocka_unit_test(a_kept_bound_comes_down_when_the_matrix_softens),
+      cmocka_unit_test(a_kept_polynomial_takes_a_load_of_any_size),
       cmocka_unit_test(a_polynomial_blames_nobody_for_a_top_that_its_first_steps_miss),
       cmocka_unit_test(a_history_shortens_related_solves_for_one_more_reduction),
       cmocka_unit_test(the_guess_is_never_worse_than_the_callers_whatever_came_before),

@@ -196,6 +196,8 @@ TEST(asymmetry_is_named_or_does_no_harm) {
   base.max_iterations = 200;
   assert_true(solve(&system, PCGRR_PRECONDITIONER_JACOBI));
   assert_true(result.status != PCGRR_CONVERGED || true_residual(&system, 0) <= base.tolerance);
+  if (result.status != PCGRR_CONVERGED && is_default())
+    assert_mentions(result.message, "not symmetric");
   base.check_symmetry = true;
   assert_false(solve(&system, PCGRR_PRECONDITIONER_JACOBI));
   assert_mentions(result.message, interface.index_base ? "not symmetric: entry (24, 30) is -1"

@@ -203,6 +203,7 @@ static int try_matrices(FILE *figures, const char *folder, const char *wanted, i
       to_floor += log(solve(PCGRR_METHOD_P_CG_RR, 0, false).iterations / near);
     } else if (options) {
       const double share = try_options(floor);
+      at_most("error over its tolerance", share, 30);
       too_early += !(share <= 2);
       too_late += share <= 0.05;
     } else if (ranks > 1) {

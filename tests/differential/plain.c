@@ -6,96 +6,15 @@
  * and pcgrr is held to the worst of those runs. On so few unknowns CG often ends with all digits,
  * whatever was asked, so an error below the tolerance passes too. One system in a hundred,
  * mostly a beam, still misses ten times CG's error or 1.5 times its iterations; none may miss by
- * far.
+ * more than 3 times in the iterations, or have 300 times both CG's error and the tolerance.
  */
-#include <float.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "c_api/families.h"
+#include "differential/textbook.h"
 #include "pcgrr/serial.h"
-
-enum { LIMIT = 1500, LONGEST = 400, ORDERS = 4 };
-typedef enum inverse { NONE, JACOBI, GAUSS_SEIDEL, LOOSE_SOLVE, INVERSES } inverse;
-
-typedef struct trial {
-  test_system system;
-  inverse kind;
-  pcgrr_options options;
-} trial;
-
-static int order; /* of the terms of a dot */
-
-static double dot(int64_t n, const double *x, const double *y) {
-  double sums[ORDERS] = {0};
-  for (int64_t i = 0; i < n; ++i) sums[i % (order + 1)] += x[i] * y[i];
-  return sums[0] + sums[1] + sums[2] + sums[3];
-}
-
-static void sweep(const test_system *a, const double *r, double *u) {
-  memset(u, 0, (size_t)a->n * sizeof *u);
-  for (int64_t step = 0; step < 2 * a->n; ++step) {
-    const int64_t row = step < a->n ? step : 2 * a->n - 1 - step;
-    double product = 0;
-    multiply_rows(a, row, row + 1, u, &product);
-    u[row] += (r[row] - product) / *entry_at(a, row, row);
-  }
-}
-
-typedef struct course {
-  bool has_met_target;
-  int64_t iterations;
-  double error; /* when |r| first came near the target: a last step may gain any amount by luck */
-} course;
-
-static void precondition(const trial *t, const double *r, double *u);
-
-static course textbook_cg(const trial *t, const double *b, double *x, double tolerance,
-                          const double *exact) {
-  const int64_t n = t->system.n;
-  double r[LONGEST], u[LONGEST], p[LONGEST] = {0}, s[LONGEST], gamma = 1;
-  multiply_rows(&t->system, 0, n, x, r);
-  for (int64_t i = 0; i < n; ++i) r[i] = b[i] - r[i];
-  precondition(t, r, u);
-  const double references[] = {sqrt(dot(n, b, b)), sqrt(dot(n, r, r)), sqrt(dot(n, u, u)), 1};
-  const double target = tolerance * references[t->options.reference];
-  course run = {.error = NAN};
-  for (; run.iterations < t->options.max_iterations; ++run.iterations) {
-    const double residual = sqrt(dot(n, r, r)), before = gamma;
-    if (exact && isnan(run.error) && residual <= 3 * target)
-      run.error = relative_error(n, x, exact);
-    if ((run.has_met_target = residual <= target)) break;
-    gamma = dot(n, r, u);
-    for (int64_t i = 0; i < n; ++i) p[i] = u[i] + (run.iterations > 0 ? gamma / before : 0) * p[i];
-    multiply_rows(&t->system, 0, n, p, s);
-    const double alpha = gamma / dot(n, p, s);
-    if (!(alpha > 0)) break;
-    for (int64_t i = 0; i < n; ++i) x[i] += alpha * p[i], r[i] -= alpha * s[i];
-    precondition(t, r, u);
-  }
-  return run;
-}
-
-static void precondition(const trial *t, const double *r, double *u) {
-  const test_system *a = &t->system;
-  if (t->kind == GAUSS_SEIDEL) {
-    sweep(a, r, u);
-  } else if (t->kind == LOOSE_SOLVE) {
-    memset(u, 0, (size_t)a->n * sizeof *u);
-    textbook_cg(&(trial){*a, JACOBI, {.max_iterations = 100}}, r, u, 0.1, NULL);
-  } else {
-    for (int64_t i = 0; i < a->n; ++i) u[i] = t->kind == JACOBI ? r[i] / *entry_at(a, i, i) : r[i];
-  }
-}
-
-static int apply(void *context, const void *from, void *to) {
-  const pcgrr_array *r = from, *u = to;
-  for (int c = 0; c < r->columns; ++c)
-    precondition(context, r->values + c * r->stride, u->values + c * u->stride);
-  return 0;
-}
 
 static void choose_guess(test_system *system, const double *exact) {
   const int kind = below(4);
@@ -107,8 +26,7 @@ static void choose_guess(test_system *system, const double *exact) {
 static pcgrr_error solve(pcgrr_solver *solver, trial *t) {
   const test_system *a = &t->system;
   const pcgrr_csr csr = all_rows(a);
-  const pcgrr_operator own = {
-      .size = sizeof own, .context = t, .apply = apply, .may_be_diagonal = 1};
+  const pcgrr_operator own = preconditioner_of(t);
   const pcgrr_operator *inverse = t->kind == NONE ? NULL : &own;
   pcgrr_serial_matrix *matrix = NULL;
   pcgrr_error error = pcgrr_serial_matrix_create(&csr, &matrix, NULL);
@@ -120,18 +38,9 @@ static pcgrr_error solve(pcgrr_solver *solver, trial *t) {
   return error;
 }
 
-static double rounding_of_residual(const test_system *a) {
-  double norm = 0;
-  for (int64_t i = 0; i < a->n; ++i) {
-    double terms = 0;
-    for (int64_t k = a->offsets[i]; k < a->offsets[i + 1]; ++k)
-      terms += fabs(a->values[k] * a->x[a->columns[k]]);
-    norm = hypot(norm, terms);
-  }
-  return DBL_EPSILON * norm;
-}
-
 static int compared, handed_over, misses;
+/* On grids and meshes with a fixed preconditioner, pipelining must last. */
+static int ordinary, ordinary_handed_over;
 
 /* NULL if pcgrr did as well as CG. Where the target is within the rounding of b - Ax, so that only
    CG's recursive residual can meet it, pcgrr may say "stagnated", and take its time. */
@@ -153,7 +62,7 @@ static const char *judge(const trial *t, int c, const double *guess, const doubl
     view.x = memcpy(x, guess, (size_t)n * sizeof *x);
     const course run = textbook_cg(t, b, x, t->options.tolerance, exact);
     if (!run.has_met_target) return NULL;
-    truly &= true_residual(&view, 0) * size <= limit && rounding_of_residual(&view) <= limit;
+    truly &= true_residual(&view, 0) * size <= limit && rounding_of_residual(&view, x) <= limit;
     worst.error = fmax(worst.error, fmax(run.error, relative_error(n, x, exact)));
     if (run.iterations > worst.iterations) worst.iterations = run.iterations;
   }
@@ -163,9 +72,10 @@ static const char *judge(const trial *t, int c, const double *guess, const doubl
   const double iteration_ratio =
       truly ? (double)(ours->iterations - 15) / (double)worst.iterations : 0;
   const char *fault = !claims && (truly || ours->status != PCGRR_STAGNATED) ? "no convergence"
-                      : !(error_ratio <= 1e4)                               ? "a far larger error"
-                      : iteration_ratio > 3                                 ? "far more iterations"
-                                                                            : NULL;
+                      : !(fmin(error_ratio, error / t->options.tolerance) <= 300)
+                          ? "a far larger error"
+                      : iteration_ratio > 3 ? "far more iterations"
+                                            : NULL;
   misses += error_ratio > 10 || iteration_ratio > 1.5;
   (void)snprintf(text, sizeof text,
                  "%s: %s in %d (%d classical) with error %.1e; CG in %d with %.1e", fault,
@@ -205,6 +115,9 @@ static int faults_of(int seed, pcgrr_solver *solver) {
             "seed %d, family %d, preconditioner %d, reference %d, round %d, column %d of %d: %s\n",
             seed, kind, t.kind, t.options.reference, round, c, t.system.sides, fault);
       faults += fault != NULL;
+      if (error || (kind != GRID && kind != MESH) || t.kind == LOOSE_SOLVE) continue;
+      ++ordinary;
+      ordinary_handed_over += pcgrr_solver_column(solver, c)->classical_iterations > 0;
     }
     free(exact);
   }
@@ -221,5 +134,7 @@ int main(int argc, char **argv) {
   pcgrr_solver_destroy(solver);
   printf("%d faults and %d misses in %d solves that CG finished; classical CG took over in %d\n",
          faults, misses, compared, handed_over);
-  return faults > 0 || 50 * misses > compared || 2 * compared < count;
+  printf("on grids and meshes it took over in %d of %d\n", ordinary_handed_over, ordinary);
+  return faults > 0 || 50 * misses > compared || 10 * ordinary_handed_over > ordinary ||
+         2 * compared < count;
 }
