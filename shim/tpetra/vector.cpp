@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 #include <functional>
 
 namespace pcgrr {
@@ -38,7 +39,12 @@ Vector::Vector(const RCP<const Map>& map, size_t count, size_t serial, Tier tier
 #endif
     double* const first = static_cast<double*>(memory) + stagger / sizeof(double);
     const DualView view(DualView::t_dev(first, rows, count), DualView::t_host(first, rows, count));
-    Kokkos::deep_copy(view.view_device(), 0.0);
+    // Threads should be the first to touch their rows. For one, Kokkos' loop is the slower.
+    if (hostThreads() > 1) {
+      Kokkos::deep_copy(view.view_device(), 0.0);
+    } else {
+      std::memset(first, 0, rows * count * sizeof(double));
+    }
     tpetra_ = Teuchos::rcp(new MultiVector(map, view));
   } else {
     tpetra_ = Teuchos::rcp(new MultiVector(map, count));
