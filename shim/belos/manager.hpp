@@ -82,9 +82,7 @@ class Manager : public Belos::SolverManager<double, MV, OP> {
 
   Belos::ReturnType solve() override {
     requireIdle();
-    if (problem.is_null() || !problem->isProblemSet())
-      throw Belos::BelosError(
-          prefixed("the linear problem is not ready; call setProblem() on it and on the solver"));
+    requireProblem();
     pcgrr_result_init(&result, PCGRR_RUNNING, nullptr);
     columns.clear();
     isAtAcceptedFloor_ = false;
@@ -120,6 +118,17 @@ class Manager : public Belos::SolverManager<double, MV, OP> {
     RCP<const MultiVector> b;
     RCP<MultiVector> x;
   };
+
+  // The other ranks' problems may be ready. With a right-hand side, this one can tell them.
+  void requireProblem() {
+    if (!problem.is_null() && problem->isProblemSet()) return;
+    const Failure unready(
+        PCGRR_ERROR_ARGUMENT,
+        "the linear problem is not ready; call setProblem() on it and on the solver");
+    if (!problem.is_null() && !problem->getRHS().is_null())
+      attempt([&] { engine_.refuse(*Bridge<Adapter>(*problem).map(), unready); });
+    throw Belos::BelosError(prefixed(unready.message));
+  }
 
   // Local.
   void translate(const Bridge<Adapter>& bridge, Observer<Adapter>& observer, Request& made) const {

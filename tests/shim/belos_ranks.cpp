@@ -90,6 +90,15 @@ TEUCHOS_UNIT_TEST(OneRank, MayHaveVectorsOfAnotherLength) {
   }
 }
 
+TEUCHOS_UNIT_TEST(OneRank, MayHaveAProblemThatIsNotReady) {
+  const Objects objects = grid(12, 11);
+  const auto problem = objects.problem();
+  const auto solver = solverFor(problem);
+  if (rank() == ranks() - 1) problem->setLHS(objects.x);
+  CHECK_MENTIONS(thrownBy([&] { solver->solve(); }), "not ready");
+  CHECK(solvesFromZero(solver, objects));
+}
+
 TEUCHOS_UNIT_TEST(OneRank, MayNotSetAnOptionOrATestAlone) {
   if (ranks() == 1) return;
   const Objects objects = grid(12, 11, 2);
