@@ -53,7 +53,9 @@ class Multigrid : public Hierarchy {
   }
 
   // A hierarchy keeps its finest level for life.
-  Cache cache() const override { return cacheWith(hierarchy_->GetLevel(0)); }
+  Cache cache(const RCP<const Operator>& /*owner*/) const override {
+    return cacheWith(hierarchy_->GetLevel(0));
+  }
 
   // Any level may have a Chebyshev smoother, also one that this rank has no part in.
   Hints hints() const override {

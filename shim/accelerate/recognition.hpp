@@ -26,8 +26,8 @@ class Hierarchy {
   virtual ~Hierarchy() = default;
   // Appends them from the finest on, and returns what kept it from going on to the coarsest.
   virtual Obstacle readLevels(std::vector<Level>& levels) const = 0;
-  // Only if it has a level.
-  virtual Cache cache() const = 0;
+  // Only if it has a level. `owner` is the caller's handle to the preconditioner, or null.
+  virtual Cache cache(const RCP<const Operator>& owner) const = 0;
   virtual Hints hints() const = 0;
   // The owner's own cycle below that level. b and x have the rows of its prolongator's domain map.
   virtual void solveBelow(int level, const double* b, double* x) = 0;

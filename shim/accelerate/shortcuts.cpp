@@ -23,8 +23,8 @@ class Shortcuts : public Accelerator {
     for (const Role role : {kMatrix, kPreconditioner})
       operators[role].insight = pcgrr_shortcut_insight(shortcuts_[role].get());
     const Obstacle ofMatrix = beginProduct(task.matrix, columns);
-    return {ofMatrix,
-            task.hierarchy ? beginCycle(task.hierarchy) : beginFactors(task.preconditioner.known)};
+    return {ofMatrix, task.hierarchy ? beginCycle(task.hierarchy, task.preconditioner)
+                                     : beginFactors(task.preconditioner)};
   }
 
   std::string remark(Role role) const override {
@@ -75,8 +75,8 @@ class Shortcuts : public Accelerator {
     return Obstacle::kNone;
   }
 
-  Obstacle beginFactors(const Operator* op) {
-    const Factors found = factorsOf(op);
+  Obstacle beginFactors(const Action& action) {
+    const Factors found = factorsOf(action.known);
     if (found.obstacle != Obstacle::kNone) return found.obstacle;
     if (sizeof(LocalOrdinal) != sizeof(int32_t) ||
         found.inverseDiagonal->getLocalLength() != localSize(*backend_.map()))
@@ -88,11 +88,12 @@ class Shortcuts : public Accelerator {
         found.inverseDiagonal->getLocalViewHost(Tpetra::Access::ReadOnly).data();
     factors.order = reinterpret_cast<const int32_t*>(found.order);
     const bool hasBegun = pcgrr_shortcut_begin_factors(
-        shortcuts_[kPreconditioner].get(), cacheWith(found.lower->getCrsGraph()).get(), &factors);
+        shortcuts_[kPreconditioner].get(),
+        cacheWith(found.lower->getCrsGraph(), action.owner).get(), &factors);
     return hasBegun ? Obstacle::kNone : Obstacle::kFactors;
   }
 
-  Obstacle beginCycle(const std::shared_ptr<Hierarchy>& hierarchy) {
+  Obstacle beginCycle(const std::shared_ptr<Hierarchy>& hierarchy, const Action& action) {
     Solve& own = *solve_;
     own.hierarchy = hierarchy;
     Obstacle obstacle = hierarchy->readLevels(own.levels);
@@ -112,7 +113,7 @@ class Shortcuts : public Accelerator {
     const pcgrr_hierarchy cycle{static_cast<int>(own.levels.size()), own.arrays.data(),
                                 solveCoarser, this};
     const bool hasBegun = pcgrr_shortcut_begin_cycle(
-        shortcuts_[kPreconditioner].get(), hierarchy->cache().get(), &cycle,
+        shortcuts_[kPreconditioner].get(), hierarchy->cache(action.owner).get(), &cycle,
         own.levels[0].matrix == own.matrix ? shortcuts_[kMatrix].get() : nullptr);
     return hasBegun ? obstacle : Obstacle::kSmoother;
   }

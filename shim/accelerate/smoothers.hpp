@@ -130,7 +130,10 @@ class SmootherAlone : public Hierarchy {
     levels.push_back({matrix, smoother_.onHost()});
     return Obstacle::kNone;
   }
-  Cache cache() const override { return cacheWith(smoother_.inverseDiagonal, smoother_.matrix); }
+  // Several smoothers may have been given one diagonal.
+  Cache cache(const RCP<const Operator>& owner) const override {
+    return cacheWith(smoother_.inverseDiagonal, owner, smoother_.matrix);
+  }
   Hints hints() const override { return hints_; }
   void solveBelow(int /*level*/, const double* /*b*/, double* /*x*/) override {
     throw std::logic_error("a smoother has no coarser level");

@@ -4,6 +4,8 @@
 #include "shim/belos_suite.hpp"
 #include "shim/multigrid.hpp"
 
+#include <Ifpack2_Preconditioner.hpp>
+
 namespace {
 
 // A new solver, as applications make for each solve.
@@ -61,6 +63,20 @@ TEUCHOS_UNIT_TEST(Copies, AreFoundByANewSolverThroughAnyHandle) {
     CHECK(solve({}).status == PCGRR_CONVERGED && first.residual() <= 1e-8);
     const pcgrr_result again = solve(oneIteration());
     CHECK(again.matrix_path == PCGRR_PATH_PACKED && again.preconditioner_path == PCGRR_PATH_PACKED);
+  }
+}
+
+TEUCHOS_UNIT_TEST(Copies, OutliveANewSetUpWithTheSameValues) {
+  if (!expectsShortcuts()) return;
+  const Objects objects = grid(70, 69);
+  const auto sweeps = ParameterList().set("relaxation: type", "Symmetric Gauss-Seidel");
+  for (const auto& op :
+       {ifpack2(objects.matrix, "RILUK"), ifpack2(objects.matrix, "RELAXATION", sweeps)}) {
+    const pcgrr_path path = solveAnew(objects, op).preconditioner_path;
+    CHECK(path == PCGRR_PATH_PACKED || path == PCGRR_PATH_SMOOTHER);
+    dynamic_cast<Ifpack2::Preconditioner<double>&>(*op).initialize();
+    recompute(*op);
+    CHECK_EQUAL(solveAnew(objects, op, oneIteration()).preconditioner_path, path);
   }
 }
 
