@@ -34,7 +34,7 @@ foreach(case files.Files files.Samples command.Options command.Outputs command.M
   pcgrr_add_script_test(command_${class} PROCESSORS 2 COMMAND ${python} -B ${CMAKE_CURRENT_SOURCE_DIR}/test_${file}.py ${class})
   set_property(TEST pcgrr_command_${class} APPEND PROPERTY ENVIRONMENT
                PCGRR=$<TARGET_FILE:pcgrr_command> "MPIEXEC=${mpiexec}" SAMPLES=${PCGRR_MATRIX_DIR}/../mtx-samples
-               TPETRA_DUMP=$<TARGET_FILE:pcgrr_tpetra_dump>)
+               DUMP_PROGRAM=$<TARGET_FILE:pcgrr_tpetra_dump>)
 endforeach()
 
 pcgrr_add_script_test(reader_fuzz COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/fuzz-reader)

@@ -1,4 +1,4 @@
-"""Runs the command in a scratch folder. ctest sets PCGRR, MPIEXEC, SAMPLES and TPETRA_DUMP."""
+"""Runs the command in a scratch folder. ctest sets PCGRR, MPIEXEC, SAMPLES and DUMP_PROGRAM."""
 
 import json
 import math

@@ -145,7 +145,7 @@ class Tables(KnownSystem):
 
 class Tpetra(KnownSystem):
     def dump(self, ranks, action):
-        done = subprocess.run([*shlex.split(os.environ["MPIEXEC"]), str(ranks), os.environ["TPETRA_DUMP"], action], cwd=self.folder,
+        done = subprocess.run([*shlex.split(os.environ["MPIEXEC"]), str(ranks), os.environ["DUMP_PROGRAM"], action], cwd=self.folder,
                               stdin=subprocess.DEVNULL, capture_output=True, timeout=300, check=False)
         self.assertEqual(done.returncode, 0, done.stdout + done.stderr)
 
