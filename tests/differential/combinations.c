@@ -137,7 +137,8 @@ static const char *judge_claim(const run *r, const double *b, const double *x, c
   /* Null vectors with six digits pose a system that is as far from the exact one. */
   const double posed = r->parts > 0 && r->named == SIX_DIGITS ? 1e-5 : 0;
   const double rounding = rounding_of_residual(&r->t.system, x) + DBL_EPSILON * size;
-  const double slack = (r->parts > 0 ? 4 * rounding : 0) + posed * size;
+  /* Several ranks add the terms of a row in another order than this test. */
+  const double slack = 4 * rounding + posed * size;
   const double missed_by =
       energy_of(r, x, exact) / energy_of(r, exact, NULL) / (options->error_tolerance + posed);
   switch (ours->converged_by) {
