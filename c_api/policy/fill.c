@@ -2,6 +2,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "policy/defaults.h"
 
@@ -29,31 +30,33 @@ static int64_t find_entry(const pcgrr_local_rows *rows, int64_t row, int32_t col
   return -1;
 }
 
-/* Each entry is appended to the row of its mirror image, which sorts the rows. The first pass
-   counts, and the second writes. */
+/* Each entry is appended to the row of its mirror image, which sorts the rows. They start where the
+   matrix's do, and are moved together at the end. */
 static void copy_mirrored(const pcgrr_local_rows *rows, const int32_t *row_of_column,
                           pcgrr_block *block) {
-  for (int pass = 0; pass < 2; ++pass) {
-    for (int32_t row = 0; row < rows->count; ++row)
-      for (int64_t k = rows->offsets[row]; k < rows->offsets[row + 1]; ++k) {
-        const int32_t other = row_of_column[rows->columns[k]];
-        const int64_t mirror =
-            other < 0 ? -1 : find_entry(rows, other, rows->diagonal_columns[row]);
-        if (mirror < 0) continue;
-        const int64_t at = block->offsets[other + 2 - pass]++;
-        if (pass == 0) continue;
-        block->columns[at] = row;
-        block->values[at] = rows->values[mirror];
-      }
-    for (int64_t row = 1; pass == 0 && row <= rows->count; ++row)
-      block->offsets[row + 1] += block->offsets[row];
+  int64_t *lengths = block->offsets + 1;
+  for (int32_t row = 0; row < rows->count; ++row)
+    for (int64_t k = rows->offsets[row]; k < rows->offsets[row + 1]; ++k) {
+      const int32_t other = row_of_column[rows->columns[k]];
+      const int64_t mirror = other < 0 ? -1 : find_entry(rows, other, rows->diagonal_columns[row]);
+      /* A row has room for all, unless the matrix repeats an entry. */
+      if (mirror < 0 || rows->offsets[other] + lengths[other] == rows->offsets[other + 1]) continue;
+      const int64_t at = rows->offsets[other] + lengths[other]++;
+      block->columns[at] = row;
+      block->values[at] = rows->values[mirror];
+    }
+  for (int64_t row = 0; row < rows->count; ++row) {
+    const int64_t from = rows->offsets[row], to = block->offsets[row];
+    memmove(block->columns + to, block->columns + from, (size_t)lengths[row] * sizeof(int32_t));
+    memmove(block->values + to, block->values + from, (size_t)lengths[row] * sizeof(double));
+    block->offsets[row + 1] += to;
   }
 }
 
 static bool symmetric_block(const pcgrr_local_rows *rows, int64_t column_count,
                             pcgrr_block *block) {
   const int64_t entries = rows->count > 0 ? rows->offsets[rows->count] : 0;
-  *block = (pcgrr_block){rows->count, zeros(rows->count + 1, sizeof(int64_t)),
+  *block = (pcgrr_block){rows->count, zeros(rows->count, sizeof(int64_t)),
                          zeros(entries, sizeof(int32_t)), zeros(entries, sizeof(double))};
   int32_t *row_of_column = zeros(column_count, sizeof(int32_t));
   const bool has_room = row_of_column && block->offsets && block->columns && block->values;

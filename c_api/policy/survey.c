@@ -79,18 +79,23 @@ void pcgrr_mark_dense_rows(const pcgrr_local_rows *rows, double mean_length, dou
   for (int64_t row = 0; row < rows->count; ++row) marks[row] = length_of(rows, row) > longest;
 }
 
-void pcgrr_copy_for_coarsening(const pcgrr_local_rows *rows, double scale, double shift,
-                               const double *column_marks, int64_t *offsets, int32_t *columns,
-                               double *values) {
+void pcgrr_detach_dense_rows(const pcgrr_local_rows *rows, const double *column_marks,
+                             int64_t *offsets, int32_t *columns, double *values) {
   int64_t at = offsets[0] = 0;
   for (int64_t row = 0; row < rows->count; ++row) {
-    const int32_t own = rows->diagonal_columns[row];
     for (int64_t k = rows->offsets[row]; k < rows->offsets[row + 1]; ++k) {
-      const int32_t column = rows->columns[k];
-      if (column_marks && column_marks[column] != column_marks[own]) continue;
-      columns[at] = column;
-      values[at++] = rows->values[k] * scale * (column == own ? 1 + shift : 1);
+      if (column_marks[rows->columns[k]] != column_marks[rows->diagonal_columns[row]]) continue;
+      columns[at] = rows->columns[k];
+      values[at++] = values[k];
     }
     offsets[row + 1] = at;
   }
+}
+
+void pcgrr_scale_and_shift(const pcgrr_local_rows *rows, double scale, double shift,
+                           double *values) {
+  for (int64_t row = 0; row < rows->count; ++row)
+    for (int64_t k = rows->offsets[row]; k < rows->offsets[row + 1]; ++k)
+      values[k] = rows->values[k] * scale *
+                  (rows->columns[k] == rows->diagonal_columns[row] ? 1 + shift : 1);
 }

@@ -46,11 +46,13 @@ double pcgrr_common_growth(const double findings[PCGRR_FINDINGS]);
 double pcgrr_ordinary_scale(const double findings[PCGRR_FINDINGS]);
 /* Sets each row's mark to 1 if it is dense, and else to 0. */
 void pcgrr_mark_dense_rows(const pcgrr_local_rows *rows, double mean_length, double *marks);
-/* Writes the rows of scale (A + shift diag(A)), without the links between dense rows and others.
-   `column_marks` may be NULL. The result is as definite as A. */
-void pcgrr_copy_for_coarsening(const pcgrr_local_rows *rows, double scale, double shift,
-                               const double *column_marks, int64_t *offsets, int32_t *columns,
-                               double *values);
+/* Writes the pattern without the links between dense rows and others, and moves `values`, which are
+   in the order of the rows' own, together. A definite matrix stays definite. */
+void pcgrr_detach_dense_rows(const pcgrr_local_rows *rows, const double *column_marks,
+                             int64_t *offsets, int32_t *columns, double *values);
+/* The entries of scale (A + shift diag(A)). */
+void pcgrr_scale_and_shift(const pcgrr_local_rows *rows, double scale, double shift,
+                           double *values);
 
 #ifdef __cplusplus
 }

@@ -66,18 +66,29 @@ RCP<CrsMatrix> Surveyed::copyForCoarsening(double scale, double shift) const {
   const std::vector<double> marks = denseColumns();
   RCP<CrsMatrix> made;
   together(comm(), [&] {
+    const CrsMatrix::local_matrix_device_type::values_type values(
+        Kokkos::ViewAllocateWithoutInitializing("values"), entryCount());
+    const auto onHost = Kokkos::create_mirror_view(values);
+    pcgrr_scale_and_shift(&rows_, scale, shift, onHost.data());
+    if (marks.empty()) {
+      Kokkos::deep_copy(values, onHost);
+      made = Teuchos::rcp(new CrsMatrix(matrix_->getCrsGraph(), values));
+      return;
+    }
     std::vector<int64_t> offsets(weights_.size() + 1);
     std::vector<int32_t> columns(entryCount());
-    std::vector<double> values(entryCount());
-    pcgrr_copy_for_coarsening(&rows_, scale, shift, marks.empty() ? nullptr : marks.data(),
-                              offsets.data(), columns.data(), values.data());
+    pcgrr_detach_dense_rows(&rows_, marks.data(), offsets.data(), columns.data(), onHost.data());
     made = Teuchos::rcp(new CrsMatrix(matrix_->getRowMap(), matrix_->getColMap(),
                                       arrayOf<size_t>(offsets.data(), rows_.count + 1),
                                       arrayOf<LocalOrdinal>(columns.data(), offsets.back()),
-                                      arrayOf<double>(values.data(), offsets.back())));
+                                      arrayOf<double>(onHost.data(), offsets.back())));
   });
-  made->expertStaticFillComplete(matrix_->getDomainMap(), matrix_->getRangeMap(),
-                                 matrix_->getCrsGraph()->getImporter());
+  if (made->isStaticGraph()) {
+    made->fillComplete(matrix_->getDomainMap(), matrix_->getRangeMap());
+  } else {
+    made->expertStaticFillComplete(matrix_->getDomainMap(), matrix_->getRangeMap(),
+                                   matrix_->getCrsGraph()->getImporter());
+  }
   return made;
 }
 

@@ -19,7 +19,7 @@ class Surveyed {
   const pcgrr_local_rows& rows() const { return rows_; }
   const std::vector<double>& weights() const { return weights_; }
   const double* findings() const { return findings_.data(); }
-  // Collective. See pcgrr_copy_for_coarsening().
+  // Collective. scale (A + shift diag(A)), without the links of dense rows.
   RCP<CrsMatrix> copyForCoarsening(double scale, double shift) const;
 
  private:
