@@ -166,18 +166,20 @@ bool pcgrr_legs_close(pcgrr_legs *legs, const pcgrr_result *const *columns, pcgr
   return goes_on;
 }
 
-static bool goal_depends_on_guess(const pcgrr_options *options) {
-  return options->error_tolerance > 0 || options->reference == PCGRR_REFERENCE_INITIAL_RESIDUAL ||
+/* The history records what a solve has added to its guess, and these goals are relative to it. */
+static bool depends_on_guess(const pcgrr_options *options) {
+  return options->guess_history > 0 || options->error_tolerance > 0 ||
+         options->reference == PCGRR_REFERENCE_INITIAL_RESIDUAL ||
          options->reference == PCGRR_REFERENCE_PRECONDITIONED_INITIAL_RESIDUAL;
 }
 
 bool pcgrr_legs_may_need_guess(const pcgrr_legs *legs) {
   return legs->remedy == PCGRR_REMEDY_REBUILD ||
-         (legs->remedy == PCGRR_REMEDY_MEND && goal_depends_on_guess(&legs->given));
+         (legs->remedy == PCGRR_REMEDY_MEND && depends_on_guess(&legs->given));
 }
 
 bool pcgrr_legs_need_guess(const pcgrr_legs *legs) {
   bool is_spoilt = false;
   for (int c = 0; c < legs->columns; ++c) is_spoilt |= legs->totals[c].status == PCGRR_NOT_FINITE;
-  return is_spoilt || goal_depends_on_guess(&legs->given);
+  return is_spoilt || depends_on_guess(&legs->given);
 }

@@ -42,7 +42,7 @@ pcgrr_options pcgrr_legs_open(pcgrr_legs *legs, pcgrr_remedy remedy, pcgrr_upkee
    remedy is needed, and another leg follows. */
 bool pcgrr_legs_close(pcgrr_legs *legs, const pcgrr_result *const *columns, pcgrr_result *summary);
 
-/* A leg goes on from the present x, unless its goal would then be another, or that x cannot be
+/* A leg goes on from the present x, unless an option refers to the guess, or that x cannot be
    trusted. Then it starts from the caller's guess. The first function tells that in advance. */
 bool pcgrr_legs_may_need_guess(const pcgrr_legs *legs);
 bool pcgrr_legs_need_guess(const pcgrr_legs *legs);
