@@ -38,6 +38,13 @@ Built buildAny(const RCP<const CrsMatrix>& matrix, const Order& order) {
                                           : buildMultigrid(surveyed, order);
 }
 
+// An eigenvalue bound from the caller's list is no base for a better one, once it has failed.
+void removeBounds(ParameterList& list) {
+  list.remove("chebyshev: max eigenvalue", false);
+  for (auto item = list.begin(); item != list.end(); ++item)
+    if (list.entry(item).isList()) removeBounds(list.sublist(list.name(item)));
+}
+
 // Runs a step of a set-up, which leaves no trace in the program's random numbers or floating-point
 // flags, and ends alike on all ranks.
 void runSetUp(const CrsMatrix& matrix, bool hasList, const std::function<void()>& work) {
@@ -102,8 +109,9 @@ void BuiltIn::build(const RCP<const CrsMatrix>& matrix, const Facts& facts) {
   built_ = {};
   Built made;
   runSetUp(*matrix, !recipe_.xml.empty(), [&] {
-    const ParameterList given =
+    ParameterList given =
         recipe_.xml.empty() ? ParameterList() : *Teuchos::getParametersFromXmlString(recipe_.xml);
+    if (caution_ > 0) removeBounds(given);
     made = buildAny(withoutEmptyRows(matrix, facts), {recipe_, given, CAUTIONS[caution_],
                                                       facts.all[PCGRR_FACT_NEGATIVE_DIAGONAL] > 0});
   });
