@@ -12,7 +12,6 @@ void pcgrr_block_free(pcgrr_block *block) {
   free(block->offsets);
   free(block->columns);
   free(block->values);
-  *block = (pcgrr_block){0};
 }
 
 /* The place of an entry, or -1. */
@@ -129,13 +128,13 @@ static bool store_row(elimination *state, int32_t row) {
   return true;
 }
 
-/* The entries of level 0 are the block's own, in their order. */
-static bool place_values(elimination *state, const pcgrr_block *block) {
-  const int64_t entries = state->filled.offsets[block->count];
-  state->filled.values = zeros(entries, sizeof(double));
-  for (int64_t k = 0, own = 0; state->filled.values && k < entries; ++k)
-    if (state->levels[k] == 0) state->filled.values[k] = block->values[own++];
-  return state->filled.values;
+static bool place_values(pcgrr_block *filled, const pcgrr_block *block) {
+  filled->values = zeros(filled->offsets[block->count], sizeof(double));
+  for (int64_t row = 0; filled->values && row < block->count; ++row)
+    for (int64_t k = filled->offsets[row], own = block->offsets[row]; own < block->offsets[row + 1];
+         ++k)
+      if (filled->columns[k] == block->columns[own]) filled->values[k] = block->values[own++];
+  return filled->values;
 }
 
 static bool add_fill(pcgrr_block *block, int level) {
@@ -150,7 +149,7 @@ static bool add_fill(pcgrr_block *block, int level) {
     eliminate_row(&state, block, row, level);
     has_room = store_row(&state, row);
   }
-  has_room = has_room && place_values(&state, block);
+  has_room = has_room && place_values(&state.filled, block);
   pcgrr_block_free(block);
   *block = state.filled;
   free(state.levels);
@@ -162,10 +161,7 @@ static bool add_fill(pcgrr_block *block, int level) {
 
 bool pcgrr_block_with_fill(const pcgrr_local_rows *rows, int64_t column_count, int level,
                            pcgrr_block *block) {
-  if (symmetric_block(rows, column_count, block) && (level == 0 || add_fill(block, level)))
-    return true;
-  pcgrr_block_free(block);
-  return false;
+  return symmetric_block(rows, column_count, block) && (level == 0 || add_fill(block, level));
 }
 
 bool pcgrr_has_bad_pivot(int64_t rows, const double *inverse_pivots, const double *weights) {

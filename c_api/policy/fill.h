@@ -19,7 +19,8 @@ typedef struct pcgrr_block {
 } pcgrr_block;
 
 /* The rank's diagonal block, with zeros for the fill up to `level`. An entry whose mirror image is
-   not stored is left out, or the factors would not be symmetric. False if memory ran out. */
+   not stored is left out, or the factors would not be symmetric. False if memory ran out; the
+   block must be freed in either case. */
 bool pcgrr_block_with_fill(const pcgrr_local_rows *rows, int64_t column_count, int level,
                            pcgrr_block *block);
 void pcgrr_block_free(pcgrr_block *block);

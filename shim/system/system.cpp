@@ -279,10 +279,9 @@ void System::solve(int columns, const double* b, double* x, const pcgrr_options*
 void System::solve(const MultiVector* b, MultiVector* x, const pcgrr_options* given,
                    pcgrr_result& result) {
   Request request = read(given, [&](Tier /*tier*/) -> const MultiVector& {
-    require(b != nullptr, "b is NULL");
-    require(x != nullptr, "x is NULL");
-    require(b != nullptr && b->getLocalLength() == localSize(*map_),
-            "b has other local rows than the matrix");
+    if (b == nullptr || x == nullptr)
+      throw Failure(PCGRR_ERROR_ARGUMENT, b == nullptr ? "b is NULL" : "x is NULL");
+    require(b->getLocalLength() == localSize(*map_), "b has other local rows than the matrix");
     require(b->getNumVectors() > 0, "b has no columns");
     return *b;
   });

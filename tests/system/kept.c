@@ -45,8 +45,7 @@ static void expect_a_rebuild_in_mid_solve(void) {
 }
 
 TEST(a_slow_drift_needs_few_set_ups_and_few_more_iterations) {
-  int set_ups = 0;
-  int64_t kept = 0, fresh = 0;
+  int64_t set_ups = 0, kept = 0, fresh = 0;
   for (int step = 0; step < 16; ++step) {
     kept += iterations_to_converge(&run, kind);
     fresh += iterations_with_a_new_one();
