@@ -23,6 +23,9 @@ static const double WEAK_LINK = 0.01;
    all its neighbours on the coarse levels, at a quadratic cost. The coarse levels leave its links
    out, which costs an iteration or so for each such row. */
 static const double DENSE_ROW_FACTOR = 10, LONGEST_USUAL_ROW = 100;
+/* A coarse diagonal entry below this share of the finest level's least belongs to a whole floating
+   part. It is replaced by that least one, or the cycle would magnify the null space. */
+static const double FLOATING_DIAGONAL = 1e-10;
 /* MueLu may lack a direct solver, and what it then takes is not symmetric. So the coarsest level
    is small enough for sweeps of symmetric Gauss-Seidel to solve it. */
 static const int COARSEST_NODES = 20, COARSEST_SWEEPS = 30;
@@ -63,9 +66,10 @@ static const pcgrr_caution CAUTIONS[PCGRR_CAUTIONS] = {
 
 /* What needed this much caution is likely to be there with new values too, and it costs little. */
 static const int LASTING_CAUTION = 1;
-/* A strong preconditioner magnifies the part of b that is outside a singular matrix's range. If a
-   solve diverges from a residual above this, that part is too large for a weaker one to help. */
-static const double NEARLY_CONSISTENT = 1e-3;
+/* A strong preconditioner magnifies the part of b that is outside a singular matrix's range, until
+   the solve diverges, or rounding gives (p, Ap) a negative sign. If that happens at a residual
+   above this, a weaker preconditioner cannot help. */
+static const double NEARLY_CONSISTENT = 1e-2;
 
 /* ---- Keeping a preconditioner for new values ---- */
 

@@ -36,7 +36,8 @@ static bool has_remedy(const pcgrr_legs *legs, const pcgrr_result *result) {
   const pcgrr_status status = result->status;
   if (legs->remedy == PCGRR_REMEDY_MEND)
     return status == PCGRR_INDEFINITE_PRECONDITIONER ||
-           (status == PCGRR_SINGULAR && result->relative_residual < NEARLY_CONSISTENT);
+           ((status == PCGRR_SINGULAR || status == PCGRR_INDEFINITE_MATRIX) &&
+            result->relative_residual < NEARLY_CONSISTENT);
   if (legs->remedy == PCGRR_REMEDY_NONE) return false;
   if (status == PCGRR_STAGNATED) return !legs->upkeep->fresh_stagnates;
   if (status == PCGRR_STOPPED) return legs->is_interrupted;

@@ -166,12 +166,27 @@ TEST(an_eigenvalue_bound_that_is_too_low_is_raised) {
   }
 }
 
+/* The parts differ in stiffness, and b misses the range by far less than the tolerance. */
+TEST(floating_parts_with_a_rounded_load_converge) {
+  body shape = plain_body(2, 40);
+  shape.is_floating = true;
+  shape.holes = 0.55;
+  for (shape.pattern = 0; shape.pattern < 4; ++shape.pattern) {
+    shape.jump = pow(100, shape.pattern);
+    seed_random(1);
+    trial run = open_trial(&shape, false);
+    for (int64_t row = 0; row < run.mine.rows; ++row) run.mine.b[row] *= 1 + 1e-9 * uniform();
+    FOR_KINDS(kind) { iterations_to_converge(&run, kind); }
+    close_trial(&run);
+  }
+}
+
 TEST(rigid_body_modes_serve_any_geometry) {
   if (!HAS_MUELU) skip();
   body shape = plain_body(3, 4);
   shape.cells[0] = 7;
   shape.is_elastic = shape.is_floating = true;
-  assert_at_most(iterations_on(shape, AMG), iterations_on(shape, PCGRR_PRECONDITIONER_JACOBI) / 3);
+  assert_at_most(3 * iterations_on(shape, AMG), iterations_on(shape, PCGRR_PRECONDITIONER_JACOBI));
   shape.is_floating = false;
   const int64_t near_the_origin = iterations_on(shape, AMG);
   shape.origin = 1e15;
@@ -380,6 +395,7 @@ int main(int argc, char **argv) {
       cmocka_unit_test(the_random_numbers_of_the_program_are_its_own),
       cmocka_unit_test(multigrid_takes_stretched_cells_and_dense_rows_in_its_stride),
       cmocka_unit_test(an_eigenvalue_bound_that_is_too_low_is_raised),
+      cmocka_unit_test(floating_parts_with_a_rounded_load_converge),
       cmocka_unit_test(rigid_body_modes_serve_any_geometry),
       cmocka_unit_test(the_real_form_of_a_complex_body_has_its_modes_twice),
       cmocka_unit_test(ilu_ignores_zeros_that_one_triangle_stores),

@@ -105,9 +105,10 @@ RCP<Cycle> create(const RCP<CrsMatrix>& matrix, const pcgrr_nodes& nodes, Parame
 // A list that does not go with pcgrr's defaults gets MueLu's, and MueLu's own verdict. `settings`
 // becomes the list that was used.
 RCP<Cycle> createWithDefaults(const RCP<CrsMatrix>& matrix, const pcgrr_nodes& nodes,
-                              ParameterList& settings) {
+                              double leastDiagonal, ParameterList& settings) {
   if (hasOtherSyntax(settings)) return create(matrix, nodes, settings);
-  const ParameterList merged = withDefaults(settings, nodes, matrix->getComm()->getSize());
+  const ParameterList merged =
+      withDefaults(settings, nodes, matrix->getComm()->getSize(), leastDiagonal);
   RCP<Cycle> made;
   Maxima isRefused{};
   const Failure local = attempt([&] {
@@ -134,8 +135,10 @@ Built buildMultigrid(const Surveyed& matrix, const Order& order) {
   ParameterList settings = order.given;
   const RCP<CrsMatrix> copy = matrix.copyForCoarsening(scale, order.caution.coarse_shift);
   RCP<Cycle> cycle;
-  together(matrix.comm(),
-           [&] { cycle = createWithDefaults(copy, nodesOf(matrix, order.recipe), settings); });
+  together(matrix.comm(), [&] {
+    cycle = createWithDefaults(copy, nodesOf(matrix, order.recipe),
+                               scale / matrix.findings()[PCGRR_FOUND_INVERSE_DIAGONAL], settings);
+  });
   const auto hierarchy = cycle->GetHierarchy();
   Built made{cycle, 0, MULTIGRID_SETUP_COST, true, nullptr};
   if (order.caution.bound_factor > 1)

@@ -54,12 +54,15 @@ inline void addSmoothers(ParameterList& settings, const ParameterList& given) {
   }
 }
 
-inline ParameterList withDefaults(const ParameterList& given, const pcgrr_nodes& nodes, int ranks) {
+inline ParameterList withDefaults(const ParameterList& given, const pcgrr_nodes& nodes, int ranks,
+                                  double leastDiagonal) {
   ParameterList settings;
   settings.set("coarse: max size", pcgrr_coarsest_rows(&nodes, ranks))
       .set("max levels", MOST_LEVELS)
       .set("aggregation: drop tol", WEAK_LINK)
-      .set("rap: fix zero diagonals", true);
+      .set("rap: fix zero diagonals", true)
+      .set("rap: fix zero diagonals threshold", FLOATING_DIAGONAL * leastDiagonal)
+      .set("rap: fix zero diagonals replacement", leastDiagonal);
   // To add a dropped link to the diagonal preserves a constant, but no other mode.
   if (nodes.block_size > 1) settings.set("filtered matrix: use lumping", false);
 #ifdef HAVE_MUELU_ZOLTAN2
