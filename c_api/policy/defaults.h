@@ -73,8 +73,9 @@ static const double NEARLY_CONSISTENT = 1e-2;
 
 /* ---- Keeping a preconditioner for new values ---- */
 
-/* What a set-up costs, in iterations with that preconditioner. The total is not sensitive to these,
-   so they are at the low end of what was measured, where iteration counts stay moderate. */
+/* What a set-up costs, in iterations with that preconditioner. With Trilinos 13.2 it is two to four
+   times this. The total time is not sensitive to it, and these keep the iteration counts moderate.
+ */
 static const double MULTIGRID_SETUP_COST = 50, ILU_SETUP_COST = 40;
 /* A kept one may use this share of the iteration limit. The rest is for its successor. */
 static const double KEPT_SHARE_OF_LIMIT = 1.0 / 3;
