@@ -112,7 +112,7 @@ TEUCHOS_UNIT_TEST(Copies, AreFreedWithTheirMatrixAndNotMadeForTpetrasProduct) {
   if (!expectsShortcuts() || bytesInUse() < 0 || ranks() > 1) return;
   Objects objects = grid(100, 100, 1, ownMap(10000));
   const RCP<Matrix> original = objects.matrix;
-  const double values = 5 * 10000 * sizeof(double);
+  const double values = 5e4 * sizeof(double);
   solveAnew(objects, Teuchos::null);
   onSameGraph(*original, 2);  // makes the map list its indices, for good
   const double before = bytesInUse();
@@ -131,8 +131,8 @@ TEUCHOS_UNIT_TEST(Copies, DoNotGrowOverManySolversMatricesAndPreconditioners) {
   if (bytesInUse() < 0 || ranks() > 1) return;
   Objects objects = grid(20, 20, 1, ownMap(400));
   const RCP<Matrix> original = objects.matrix;
-  std::vector<RCP<Matrix>> matrices;  // alive, so that each has another address
-  for (int k = 0; k < 60; ++k) matrices.push_back(onSameGraph(*original, 1 + k));
+  std::vector<RCP<Matrix>> matrices(60);  // alive, so that each has another address
+  for (int k = 0; k < 60; ++k) matrices[k] = onSameGraph(*original, 1 + k);
   double early = 0;
   for (int k = 0; k < 60; ++k) {
     if (k == 20) early = bytesInUse();

@@ -1,4 +1,5 @@
 // One solver through seeded changes of the mesh, the values, the columns and the preconditioner.
+#include <numeric>
 #include <random>
 
 #include "shim/belos_suite.hpp"
@@ -86,8 +87,8 @@ class Simulation {
 
   Objects mesh() const {
     const int all = std::accumulate(lines_.begin(), lines_.end(), 0);
-    return grid(kLine, all, 1,
-                rcp(new Map(all * kLine, lines_[rank()] * kLine, 0, Tpetra::getDefaultComm())));
+    const int rows = all * kLine, own = lines_[rank()] * kLine;
+    return grid(kLine, all, 1, rcp(new Map(rows, own, 0, Tpetra::getDefaultComm())));
   }
 
   // By so little that a preconditioner for the old values stays definite.
