@@ -221,7 +221,8 @@ TEUCHOS_UNIT_TEST(MueLu, MaySweepForwardBeforeAndBackwardAfter) {
   }
 }
 
-// A direct solver magnifies the rounding in which the two cycles differ.
+// A direct solver magnifies the rounding in which the two cycles differ, if the coarse level is
+// fine enough to keep the stiff patches apart.
 TEUCHOS_UNIT_TEST(MueLu, MayHaveADirectCoarseSolverAndAHighContrast) {
   for (const double contrast : {1e5, 1e6}) {
     seed_random(3);
@@ -231,8 +232,10 @@ TEUCHOS_UNIT_TEST(MueLu, MayHaveADirectCoarseSolverAndAHighContrast) {
     free_system(&system);
     objects.x->putScalar(1);
     objects.matrix->apply(*objects.x, *objects.b);
-    const auto direct =
-        chebyshevSmoother().set("coarse: type", "KLU").set("coarse: max size", 1000);
+    const auto direct = chebyshevSmoother()
+                            .set("coarse: type", "KLU")
+                            .set("coarse: max size", 2000)
+                            .set("aggregation: drop tol", 0.02);
     checkRunsAs(PCGRR_PATH_MULTIGRID, objects, muelu(objects.matrix, direct), out, success);
   }
 }
