@@ -234,8 +234,6 @@ PCGRR_API pcgrr_error pcgrr_inspect(const pcgrr_named_rows *matrix, double facts
 /* Fails for the first of them whose b is not 0. */
 PCGRR_API pcgrr_error pcgrr_check_empty_rows(const pcgrr_empty_rows *empty, const double *b,
                                              char *message);
-/* The first row whose inverse pivot is not positive and finite, or -1. */
-PCGRR_API int64_t pcgrr_find_bad_pivot(int64_t rows, const double *inverse_pivots);
 PCGRR_API void pcgrr_tell_facts(const double facts[PCGRR_FACTS], pcgrr_operator *matrix);
 /* Fails if the whole matrix has only one triangle. */
 PCGRR_API pcgrr_error pcgrr_check_triangles(const double facts[PCGRR_FACTS], char *message);
@@ -247,21 +245,6 @@ PCGRR_API pcgrr_error pcgrr_check_symmetry(const pcgrr_named_rows *matrix,
 static inline int64_t pcgrr_name_of(const int64_t *names, int64_t first_name, int64_t index) {
   return first_name + (names ? names[index] : index);
 }
-
-/* ---- The motions that cost a free body no energy, which multigrid must keep ---- */
-
-/* The translations and rotations of nodes that have a displacement for each dimension, with or
-   without rotations after them. For any other node, a constant in each of its unknowns. */
-PCGRR_API int pcgrr_mode_count(int block_size, int dimensions);
-/* Mode m starts at modes + m * stride, which hold zeros. Fails for a coordinate that is not finite.
- */
-PCGRR_API pcgrr_error pcgrr_fill_modes(int64_t nodes, int block_size, int dimensions,
-                                       const double *coordinates, double *modes, int64_t stride,
-                                       char *message);
-/* Turns nodes' coordinates into columns. With no dimensions, the first column counts from `first`.
- */
-PCGRR_API void pcgrr_fill_coordinates(int64_t nodes, int dimensions, const double *coordinates,
-                                      int64_t first, double *columns, int64_t stride);
 
 #ifdef __cplusplus
 }

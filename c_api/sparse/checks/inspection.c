@@ -76,12 +76,6 @@ pcgrr_error pcgrr_check_empty_rows(const pcgrr_empty_rows *empty, const double *
   return PCGRR_OK;
 }
 
-int64_t pcgrr_find_bad_pivot(int64_t rows, const double *inverse_pivots) {
-  for (int64_t row = 0; row < rows; ++row)
-    if (!isfinite(inverse_pivots[row]) || inverse_pivots[row] <= 0) return row;
-  return -1;
-}
-
 void pcgrr_tell_facts(const double facts[PCGRR_FACTS], pcgrr_operator *matrix) {
   matrix->infinity_norm = facts[PCGRR_FACT_INFINITY_NORM];
   matrix->longest_row = (int64_t)facts[PCGRR_FACT_LONGEST_ROW];
