@@ -33,14 +33,14 @@ static void propose(pcgrr_shortcut *shortcut, double votes[SHORTCUT_VOTES]) {
   pcgrr_cache_unlock(shortcut->cache);
   shortcut->reason = history.refusal;
   votes[VOTE_RANKS] = 1;
-  votes[VOTE_KIND] = slot != SLOT_CYCLE ? 0 : shortcut->levels->has_coarser ? 1 + SECOND_COUNT : 1;
   votes[VOTE_CHANGED] = shortcut->has_changed;
   votes[VOTE_LACKS_COPY] = !shortcut->copy;
   votes[VOTE_REFUSED] = history.refusal != NULL;
   votes[VOTE_EARLIER_USES] = (double)history.earlier_uses;
   votes[VOTE_LAST_USES] = (double)history.last_uses;
-  if (slot == SLOT_FACTORS) return;
+  if (slot != SLOT_CYCLE) return;
   const pcgrr_level *finest = shortcut->levels;
+  votes[VOTE_KIND] = finest->has_coarser ? 1 + SECOND_COUNT : 1;
   votes[VOTE_ROWS] = (double)finest->matrix.rows.count;
   /* A whole number, so that no order of the sum rounds it in another way. */
   votes[VOTE_STEPS] = ceil(pcgrr_steps_for_a_digit(&finest->matrix.rows) * votes[VOTE_ROWS]);
@@ -81,7 +81,8 @@ static void adopt(pcgrr_shortcut *shortcut, const double *sums) {
   shortcut->policy =
       (pcgrr_policy){.break_even = shortcut->kind->break_even(shortcut),
                      .earlier_uses = has_changed ? 0 : (int64_t)(sums[VOTE_EARLIER_USES] / ranks),
-                     .last_uses = (int64_t)(sums[VOTE_LAST_USES] / ranks)};
+                     .last_uses = (int64_t)(sums[VOTE_LAST_USES] / ranks),
+                     .awaits_guess = is_cycle};
   /* A cycle needs a copy on every rank. The others wait for that only after a change. */
   shortcut->uses_copy =
       is_cycle || has_changed ? sums[VOTE_LACKS_COPY] == 0 : shortcut->copy != NULL;
@@ -94,10 +95,11 @@ static void adopt(pcgrr_shortcut *shortcut, const double *sums) {
   }
 }
 
-/* Factors tell nothing of how good they are, and work in place until there is a forecast. */
+/* Factors tell nothing of how good they are. Like the product, they work in place until there is a
+ * forecast. */
 static int64_t expected_steps(const pcgrr_shortcut *shortcut, double digits) {
   const pcgrr_outlook outlook = shortcut->outlook;
-  if (shortcut->kind->slot == SLOT_FACTORS || outlook.rows == 0) return 0;
+  if (shortcut->kind->slot != SLOT_CYCLE || outlook.rows == 0) return 0;
   return pcgrr_expected_steps(digits, outlook.steps_for_a_digit, outlook.rows, outlook.passes,
                               outlook.is_multigrid);
 }

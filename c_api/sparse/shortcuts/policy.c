@@ -9,7 +9,7 @@ static const double MARGIN_OF_A_FORECAST = 1.5, LONG_SOLVE = 10;
 bool pcgrr_copy_repays(pcgrr_policy *policy, int64_t uses_ahead) {
   if ((double)policy->uses >= LONG_SOLVE * policy->break_even) return true;
   if (policy->has_guessed) return (double)uses_ahead >= MARGIN_OF_A_FORECAST * policy->break_even;
-  policy->has_guessed = uses_ahead > 0;
+  policy->has_guessed = uses_ahead > 0 || !policy->awaits_guess;
   /* The last solve tells more than a guess, and values that have lasted are likely to last. */
   const int64_t expected = policy->last_uses > 0 ? policy->last_uses : uses_ahead;
   return (double)expected + (double)policy->earlier_uses >= policy->break_even;

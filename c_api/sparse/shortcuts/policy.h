@@ -11,10 +11,11 @@ typedef struct pcgrr_policy {
   int64_t earlier_uses; /* of the same values, in all solves before this */
   int64_t last_uses;    /* in the solve before this */
   int64_t uses;         /* in this solve */
+  bool awaits_guess;    /* from the tolerance, which may come after the first residual */
   bool has_guessed;     /* so that all further counts of uses ahead are forecasts */
 } pcgrr_policy;
 
-/* The uses ahead are 0 if not known. The first that are known come before the first iteration. */
+/* The uses ahead are 0 if not known.  The first call comes before the first iteration. */
 bool pcgrr_copy_repays(pcgrr_policy *policy, int64_t uses_ahead);
 
 /* Guesses from a few rows how many iterations CG with Jacobi takes for a digit, if the matrix' size
