@@ -7,7 +7,7 @@
 #define TARGET
 #include "kernels/lanes.h"
 
-enum { STEP = 2 * LANES, LINE = 8, PREFETCHED_ENTRIES = 512 };
+enum { STEP = 2 * LANES, LINE = 8, SHORT_ROW = 6, PREFETCHED_ENTRIES = 512 };
 
 typedef struct job {
   pcgrr_rows rows;
@@ -63,15 +63,34 @@ static void multiply_rows(const job *work, int c, size_t begin, size_t end, doub
   }
 }
 
+/* A stencil's few terms take fewer instructions in a plain loop, whose end is predicted. */
+static void multiply_short_rows(const job *work, int c, size_t begin, size_t end, double *y) {
+  const pcgrr_rows rows = work->rows;
+  const double *x = work->operands->x[c];
+  const int64_t last_prefetch = pcgrr_entry_count(&rows) - PREFETCHED_ENTRIES;
+  int64_t k = rows.offsets[begin];
+  for (size_t row = begin; row < end; ++row) {
+    if (k < last_prefetch) __builtin_prefetch(rows.values + k + PREFETCHED_ENTRIES);
+    double sum = 0;
+    for (const int64_t last = rows.offsets[row + 1]; k < last; ++k)
+      sum += rows.values[k] * x[rows.columns[k]];
+    y[row - begin] = sum;
+  }
+}
+
 static void multiply_piece(const void *argument, size_t begin, size_t end) {
   const job *work = argument;
   const pcgrr_operands *on = work->operands;
+  void (*const multiply)(const job *, int, size_t, size_t, double *) =
+      !work->ghosts && pcgrr_entry_count(&work->rows) <= SHORT_ROW * work->rows.count
+          ? multiply_short_rows
+          : multiply_rows;
   for (int c = 0; c < on->count; ++c) {
-    if (!on->updates) multiply_rows(work, c, begin, end, on->y[c] + begin);
+    if (!on->updates) multiply(work, c, begin, end, on->y[c] + begin);
     for (size_t first = begin; on->updates && first < end; first += WINDOW_ROWS) {
       double image[WINDOW_ROWS];
       const size_t n = pcgrr_smaller(WINDOW_ROWS, end - first);
-      multiply_rows(work, c, first, first + n, image);
+      multiply(work, c, first, first + n, image);
       pcgrr_kernels_in_use()->update(&on->updates[c], first, n, on->x[c], image, on->y[c]);
     }
   }
