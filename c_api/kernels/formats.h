@@ -52,11 +52,12 @@ typedef struct pcgrr_sell_sigma {
 
 /* What a sweep makes of a row's unknown, with g the sum of its terms in one triangle. */
 typedef enum pcgrr_formula {
-  FORMULA_KEEP,      /* x */
-  FORMULA_SOLVE,     /* w (b - g - s), where s is what the sweep has scattered to the row */
-  FORMULA_RELAX,     /* x + w (b - g - sums - d x) */
-  FORMULA_RETURN,    /* (2 - w d) x - w g: symmetric Gauss-Seidel's way back, after SOLVE */
-  FORMULA_SUBSTITUTE /* d x - g */
+  FORMULA_KEEP,       /* x */
+  FORMULA_SOLVE,      /* w (b - g - s), where s is what the sweep has scattered to the row */
+  FORMULA_RELAX,      /* x + w (b - g - sums - d x) */
+  FORMULA_RETURN,     /* (2 - w d) x - w g: symmetric Gauss-Seidel's way back, after SOLVE */
+  FORMULA_SUBSTITUTE, /* d x - g */
+  FORMULA_SCALE       /* d b - g */
 } pcgrr_formula;
 
 /* What it then leaves in the row's sum. */
@@ -85,7 +86,7 @@ typedef struct pcgrr_sweep {
   double *result; /* gets x too; or NULL */
 } pcgrr_sweep;
 
-static inline bool pcgrr_sweep_clears(const pcgrr_sweep *sweep) {
+static inline __attribute__((always_inline)) bool pcgrr_sweep_clears(const pcgrr_sweep *sweep) {
   return sweep->scattered && !sweep->is_backward && sweep->formula != FORMULA_RELAX;
 }
 

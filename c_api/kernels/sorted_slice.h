@@ -42,7 +42,8 @@ INLINE void store_rows(const pcgrr_sorted_slice *slice, slice_lanes values, doub
 }
 
 /* Sums each row's terms for `count` vectors, which may be none. With `scatters` it also adds each
-   entry times its row's `own` to y, at its column. It prefetches so many values `ahead`. */
+   entry times its row's `own` to y, at its column. It prefetches so many values `ahead`, and goes
+   backward if that is negative. */
 INLINE void walk_slice(const pcgrr_sell_sigma *matrix, const pcgrr_sorted_slice *slice,
                        bool is_narrow, ptrdiff_t ahead, int count, const double *const *x,
                        slice_lanes *sums, bool scatters, slice_lanes own, double *y) {
@@ -54,7 +55,9 @@ INLINE void walk_slice(const pcgrr_sell_sigma *matrix, const pcgrr_sorted_slice 
     from[c] = offset_once(x[c], slice->base);
     sums[c] = (slice_lanes){0};
   }
-  for (size_t k = first; k < end; k += SLICE_ROWS) {
+  const size_t stride = ahead < 0 ? -(size_t)SLICE_ROWS : SLICE_ROWS;
+  for (size_t k = ahead < 0 ? end - SLICE_ROWS : first, stop = ahead < 0 ? first - SLICE_ROWS : end;
+       k != stop; k += stride) {
     size_t at[SLICE_ROWS];
     read_indices(matrix, is_narrow, k, at);
     UNROLLED for (size_t part = 0; part < PARTS; ++part) {

@@ -60,6 +60,8 @@ static TARGET void update_rows(const pcgrr_update *given, size_t first, size_t n
   for (size_t i = body; i < n; ++i) update_lanes(&update, first + i, 1, x, image + i, y);
 }
 
+enum { PREFETCHED_BYTES = sizeof(double) * PREFETCHED_STEPS * SLICE_ROWS };
+
 typedef uint64_t words __attribute__((vector_size(sizeof(lanes))));
 
 #ifndef MULTIPLY_LOW_HALVES
@@ -75,6 +77,7 @@ static TARGET uint64_t digest(size_t bytes, const void *data) {
   for (int lane = 0; lane < LANES; ++lane) place[lane] = stride * (uint64_t)(lane + 1);
   size_t at = 0;
   for (; at + sizeof word <= bytes; at += sizeof word, place += stride * LANES) {
+    if (at + PREFETCHED_BYTES < bytes) __builtin_prefetch(from + at + PREFETCHED_BYTES);
     memcpy(&word, from + at, sizeof word);
     plain += word;
     keyed += (words)MULTIPLY_LOW_HALVES(word ^ place, (word ^ place) >> 32);

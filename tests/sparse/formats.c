@@ -247,10 +247,10 @@ static void expect_inverse(pcgrr_shortcut *solve, const pcgrr_triangles *factors
   agree_alone(solve);
   foresee(solve, &THREADS, 2, steps_ahead);
   const pcgrr_factors_copy *copy = solve->uses_copy ? &solve->copy->factors : NULL;
-  assert_int_equal(!copy                         ? IN_PLACE
-                   : copy->blocks.memory         ? IN_BLOCKS
-                   : copy->triangles.is_mirrored ? ONE_FACTOR
-                                                 : TWO_FACTORS,
+  assert_int_equal(!copy                   ? IN_PLACE
+                   : copy->blocks.memory   ? IN_BLOCKS
+                   : !copy->lower.place_of ? ONE_FACTOR
+                                           : TWO_FACTORS,
                    form);
   double *x[] = {random_vector(n), random_vector(n)}, *y[] = {random_vector(n), random_vector(n)};
   double *first = random_vector(n), *second = random_vector(n);
@@ -274,8 +274,9 @@ static void expect_inverse(pcgrr_shortcut *solve, const pcgrr_triangles *factors
 TEST(every_form_of_the_solves_inverts_the_factors) {
   for (int k = 0; k < 9; ++k) {
     const bool is_symmetric = k != 5 && k != 7, is_chain = k == 8;
-    const int size = k < 2 || k > 5 ? 1 : 3, reach = is_chain ? 7 : 600;
-    const int64_t n = 4000 + k;
+    const int size = k < 2 || k > 5 ? 1 : 3, reach = is_chain ? 7 : 400;
+    const bool is_large = k == 6 || k == 7;
+    const int64_t n = (is_large ? 20000 : 4000) + k;
     local lower = k < 6 ? nodal_matrix(n, size, k % size, -1) : mesh_matrix(n, reach, -1, false),
           upper = k < 6 ? nodal_matrix(n, size, k % size, 1) : mesh_matrix(n, reach, 1, false);
     double *inverse_diagonal = upper.whole.x;
@@ -291,7 +292,8 @@ TEST(every_form_of_the_solves_inverts_the_factors) {
     const solve_form form = is_chain        ? IN_PLACE
                             : !is_symmetric ? TWO_FACTORS
                             : size == 3     ? IN_BLOCKS
-                                            : ONE_FACTOR;
+                            : is_large      ? ONE_FACTOR
+                                            : TWO_FACTORS;
     expect_inverse(solve, &factors, 0, IN_PLACE);
     expect_inverse(solve, &factors, MANY_STEPS, form);
     expect_inverse(solve, &factors, 0, form);
@@ -325,8 +327,8 @@ TEST(factors_whose_columns_lie_far_apart_get_wide_indices) {
   pcgrr_shortcut *solve = pcgrr_shortcut_create(NULL);
   expect_inverse(solve, &(pcgrr_triangles){lower.rows, upper.rows, inverse_diagonal, NULL},
                  MANY_STEPS, TWO_FACTORS);
-  assert_false(solve->copy->factors.triangles.lower.by_level.is_narrow ||
-               solve->copy->factors.triangles.upper.by_level.is_narrow);
+  assert_false(solve->copy->factors.lower.lower.by_level.is_narrow ||
+               solve->copy->factors.upper.upper.by_level.is_narrow);
   pcgrr_shortcut_destroy(solve);
   free_local(&lower);
   free_local(&upper);

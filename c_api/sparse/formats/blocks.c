@@ -7,6 +7,8 @@
 
 /* Blocks may hold this many values for each entry of the matrix. */
 static const double MOST_FILL = 1.4;
+/* With so few, no other lead could do better. */
+static const double CLEAR_FILL = 1.2;
 
 enum { SAMPLES = 48, MOST_SAMPLED_BLOCKS = 128, MARGIN = PREFETCHED_STEPS * SLICE_ROWS };
 
@@ -24,14 +26,15 @@ static double sample_fill(const pcgrr_rows *rows, int lead) {
   for (int64_t sample = 0; sample < SAMPLES; ++sample) {
     const int64_t node = (2 * sample + 1) * nodes / SAMPLES / 2;
     int32_t seen[MOST_SAMPLED_BLOCKS];
-    int count = 0;
+    int count = 0, at = 0;
     for (int64_t k = rows->offsets[first_row(node, lead, rows->count)];
          k < rows->offsets[first_row(node + 1, lead, rows->count)] && count < MOST_SAMPLED_BLOCKS;
          ++k) {
       const int32_t other = (rows->columns[k] + lead) / NODE;
       if (rows->columns[k] >= rows->count || other == node) continue;
-      int at = 0;
-      while (at < count && seen[at] != other) ++at;
+      /* A node's rows mostly name the same nodes in the same order. */
+      if (at < count && seen[at] != other && (++at == count || seen[at] != other))
+        for (at = 0; at < count && seen[at] != other;) ++at;
       if (at == count) seen[count++] = other;
       ++entries;
     }
@@ -43,7 +46,9 @@ static double sample_fill(const pcgrr_rows *rows, int lead) {
 int pcgrr_blocks_find(const pcgrr_rows *rows) {
   int best = -1;
   double least = MOST_FILL;
-  for (int lead = 0; lead < NODE && rows->count > 0 && rows->count < INT32_MAX - NODE; ++lead) {
+  for (int lead = 0;
+       lead < NODE && rows->count > 0 && rows->count < INT32_MAX - NODE && least > CLEAR_FILL;
+       ++lead) {
     const double fill = sample_fill(rows, lead);
     if (fill < least) best = lead;
     if (fill < least) least = fill;
@@ -78,6 +83,7 @@ static bool pack_node(packer *pack, int32_t node) {
     double *values = pack->blocks->upper.values + (row + lead) % NODE * NODE;
     const double weight = pack->weights ? pack->weights[row] : 1;
     pcgrr_span span = pcgrr_span_of(pack->split, true, row);
+    pcgrr_prefetch_after(&rows, rows.offsets[row], span.end);
     while (span.begin > rows.offsets[row] && rows.columns[span.begin - 1] >= top) --span.begin;
     for (int64_t k = span.begin; k < span.end; ++k) {
       const uint32_t place = (uint32_t)(rows.columns[k] + lead), other = place / NODE;

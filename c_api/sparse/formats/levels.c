@@ -19,7 +19,7 @@ static int32_t take_place(occupancy *of, int32_t level) {
 
 /* Until a row is reached, its place in `levels` holds the first one that it may take. */
 int64_t pcgrr_find_levels(const pcgrr_split *lower, const pcgrr_split *upper, int32_t *levels) {
-  const int64_t rows = upper->rows.count;
+  const int64_t rows = (upper ? upper : lower)->rows.count;
   occupancy *of = calloc((size_t)rows + 1, sizeof *of);
   if (!of) return -1;
   memset(levels, 0, (size_t)rows * sizeof *levels);
@@ -31,7 +31,7 @@ int64_t pcgrr_find_levels(const pcgrr_split *lower, const pcgrr_split *upper, in
       first = levels[lower->rows.columns[k]] < first ? first : levels[lower->rows.columns[k]] + 1;
     if (first == 0 && row >= MOST_LEAD) first = levels[row - MOST_LEAD];
     const int32_t next = (levels[row] = take_place(of, first)) + 1;
-    const pcgrr_span after = pcgrr_span_of(upper, true, row);
+    const pcgrr_span after = upper ? pcgrr_span_of(upper, true, row) : (pcgrr_span){0};
     for (int64_t k = after.begin; k < after.end; ++k) {
       int32_t *waiting = &levels[upper->rows.columns[k]];
       *waiting = *waiting > next ? *waiting : next;

@@ -5,12 +5,12 @@
 #include "sparse/formats/split.h"
 
 /* Wider levels need less padding, but reach further across the vectors. */
-enum { LEVEL_ROWS = 8 * SLICE_ROWS };
+enum { LEVEL_ROWS = 4 * SLICE_ROWS };
 /* A row that waits for none still follows the one so far before it, to stay near its neighbours. */
 enum { MOST_LEAD = 4096 };
 
 /* Gives each row the first level that has room and follows all earlier rows that it is coupled to.
-   `lower` is NULL if it mirrors `upper`. Returns the number of levels, or -1 if memory ran out. */
+   One triangle may be NULL. Returns the number of levels, or -1 if memory ran out. */
 int64_t pcgrr_find_levels(const pcgrr_split *lower, const pcgrr_split *upper, int32_t *levels);
 
 #endif

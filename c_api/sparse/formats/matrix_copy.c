@@ -4,9 +4,6 @@
 
 /* From so many on, sharing the loads of a whole copy gains more than halving them. */
 enum { MANY_VECTORS = 4 };
-/* Both triangles of so many entries take 2 MB, which is a core's share of the cache on a full node.
- */
-enum { CACHED_ENTRIES = 200000 };
 
 void pcgrr_matrix_copy_free(pcgrr_matrix_copy *copy) {
   pcgrr_packed_free(&copy->packed);

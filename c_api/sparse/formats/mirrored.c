@@ -36,7 +36,7 @@ bool pcgrr_mirrored_make(const pcgrr_split *split, int lead, pcgrr_mirrored *cop
   copy->reach = split->reach;
   if ((lead >= 0 ? pcgrr_blocks_pack(split, NULL, lead, &copy->blocks)
                  : make_slices(split, copy)) &&
-      pcgrr_copy_ghosts(&split->rows, &copy->ghosts))
+      pcgrr_copy_ghosts(split, &copy->ghosts))
     return true;
   pcgrr_mirrored_free(copy);
   return false;

@@ -45,7 +45,7 @@ static void add_slice(const pcgrr_split *split, bool is_upper, const int32_t row
 static void add_level(const pcgrr_split *lower, const pcgrr_split *upper, const int32_t *rows,
                       int count, pcgrr_ordered *copy) {
   int32_t lengths[LEVEL_ROWS] = {0}, picks[LEVEL_ROWS];
-  for (int k = 0; k < count; ++k) lengths[k] = length_of(upper, true, rows[k]);
+  for (int k = 0; k < count; ++k) lengths[k] = length_of(upper ? upper : lower, upper, rows[k]);
   pcgrr_sort_by_length(count, lengths, picks);
   for (int first = 0; first < count; first += SLICE_ROWS, copy->places += SLICE_ROWS) {
     int32_t taken[SLICE_ROWS];
@@ -53,7 +53,7 @@ static void add_level(const pcgrr_split *lower, const pcgrr_split *upper, const 
       taken[lane] = rows[picks[first + lane < count ? first + lane : first]];
       copy->place_of[taken[lane]] = (int32_t)copy->places + lane;
     }
-    add_slice(upper, true, taken, &copy->upper.by_level);
+    if (upper) add_slice(upper, true, taken, &copy->upper.by_level);
     if (lower) add_slice(lower, false, taken, &copy->lower.by_level);
   }
 }
@@ -64,10 +64,10 @@ static bool plan_slices(const pcgrr_split *lower, const pcgrr_split *upper, size
   int32_t *starts = calloc(levels + 2, sizeof *starts),
           *order = pcgrr_allocate(copy->rows, sizeof *order);
   const size_t most = copy->rows / SLICE_ROWS + levels;
-  copy->upper.by_level.slices = pcgrr_allocate(most, sizeof(pcgrr_sorted_slice));
+  if (upper) copy->upper.by_level.slices = pcgrr_allocate(most, sizeof(pcgrr_sorted_slice));
   if (lower) copy->lower.by_level.slices = pcgrr_allocate(most, sizeof(pcgrr_sorted_slice));
-  const bool has_memory =
-      starts && order && copy->upper.by_level.slices && (!lower || copy->lower.by_level.slices);
+  const bool has_memory = starts && order && (!upper || copy->upper.by_level.slices) &&
+                          (!lower || copy->lower.by_level.slices);
   if (has_memory) {
     for (size_t row = 0; row < copy->rows; ++row) ++starts[copy->place_of[row] + 2];
     for (size_t level = 1; level <= levels; ++level) starts[level + 1] += starts[level];
@@ -91,10 +91,11 @@ static bool plan_by_level(const pcgrr_split *lower, const pcgrr_split *upper, pc
     return false;
   const size_t held = pcgrr_sell_sigma_places(&copy->upper.by_level) +
                       pcgrr_sell_sigma_places(&copy->lower.by_level) + copy->places;
-  const size_t needed = upper->upper_entries + (lower ? lower->lower_entries : 0) + copy->rows;
+  const size_t needed =
+      (upper ? upper->upper_entries : 0) + (lower ? lower->lower_entries : 0) + copy->rows;
   copy->upper.by_level.is_narrow = copy->lower.by_level.is_narrow = true;
   return (double)held <= MOST_FILL * (double)needed &&
-         pcgrr_sell_sigma_allocate(&copy->upper.by_level) &&
+         (!upper || pcgrr_sell_sigma_allocate(&copy->upper.by_level)) &&
          (!lower || pcgrr_sell_sigma_allocate(&copy->lower.by_level));
 }
 
@@ -167,7 +168,7 @@ static bool fill_by_rows(const pcgrr_split *split, bool is_upper, pcgrr_ordered 
 
 bool pcgrr_ordered_make(const pcgrr_split *lower, const pcgrr_split *upper, bool must_go_by_level,
                         pcgrr_ordered *copy) {
-  const size_t rows = (size_t)upper->rows.count;
+  const size_t rows = (size_t)(upper ? upper : lower)->rows.count;
   if (copy->is_mirrored != !lower) pcgrr_ordered_free(copy);
   if (!copy->place_of && !copy->upper.offsets) {
     *copy = (pcgrr_ordered){.rows = rows, .is_mirrored = !lower};
@@ -179,7 +180,7 @@ bool pcgrr_ordered_make(const pcgrr_split *lower, const pcgrr_split *upper, bool
   }
   bool (*const fill)(const pcgrr_split *, bool, pcgrr_ordered *) =
       copy->place_of ? fill_by_level : fill_by_rows;
-  if (fill(upper, true, copy) && (!lower || fill(lower, false, copy))) return true;
+  if ((!upper || fill(upper, true, copy)) && (!lower || fill(lower, false, copy))) return true;
   pcgrr_ordered_free(copy);
   return false;
 }
@@ -227,6 +228,7 @@ static void sweep_rows(const pcgrr_ordered_triangle *given, size_t rows, bool is
       case FORMULA_RELAX: x += w * (how.b[row] - how.sums[row] - d * x - g); break;
       case FORMULA_RETURN: x = (2 - w * d) * x - w * g; break;
       case FORMULA_SUBSTITUTE: x = d * x - g; break;
+      case FORMULA_SCALE: x = d * how.b[row] - g; break;
     }
     how.x[row] = x;
     if (how.result) how.result[row] = x;

@@ -51,15 +51,6 @@ void pcgrr_list_ghosts(const pcgrr_rows *rows, pcgrr_entries ghosts) {
   }
 }
 
-bool pcgrr_copy_ghosts(const pcgrr_rows *rows, pcgrr_entries *ghosts) {
-  if (!ghosts->list) {
-    ghosts->count = pcgrr_count_ghosts(rows);
-    ghosts->list = pcgrr_allocate(ghosts->count, sizeof *ghosts->list);
-  }
-  if (ghosts->list) pcgrr_list_ghosts(rows, *ghosts);
-  return ghosts->list;
-}
-
 double *pcgrr_reserve_scratch(pcgrr_scratch *scratch, size_t count) {
   if (scratch->values && count <= scratch->capacity) return scratch->values;
   double *larger = pcgrr_allocate(count, sizeof *larger);

@@ -23,9 +23,6 @@ size_t pcgrr_count_ghosts(const pcgrr_rows *rows);
 /* Their columns count from the first ghost. */
 void pcgrr_list_ghosts(const pcgrr_rows *rows, pcgrr_entries ghosts);
 
-/* Allocates the list, unless it is there from the same pattern. False if memory ran out. */
-bool pcgrr_copy_ghosts(const pcgrr_rows *rows, pcgrr_entries *ghosts);
-
 /* The sum over `count` entries from `first`, `direction` apart. Callers start far from the
    diagonal, so that only the last terms wait for the row before. */
 static inline double pcgrr_terms_times(const int32_t *columns, const double *values, int64_t first,
@@ -41,6 +38,16 @@ static inline double pcgrr_terms_times(const int32_t *columns, const double *val
     even += values[k + direction] * y[columns[k + direction]];
   }
   return odd + even;
+}
+
+/* For a pass through the rows: fetches what lies some way after the entries [begin, end). */
+static inline void pcgrr_prefetch_after(const pcgrr_rows *rows, int64_t begin, int64_t end) {
+  enum { AHEAD = PREFETCHED_STEPS * SLICE_ROWS };
+  if (end + AHEAD >= pcgrr_entry_count(rows)) return;
+  for (int64_t k = begin + AHEAD; k < end + AHEAD; k += SLICE_ROWS) {
+    __builtin_prefetch(rows->values + k);
+    __builtin_prefetch(rows->columns + k);
+  }
 }
 
 /* Room that only grows. It starts as zeros. */

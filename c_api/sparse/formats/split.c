@@ -100,9 +100,11 @@ bool pcgrr_split_rows(const pcgrr_rows *given, pcgrr_question question, pcgrr_sp
   bool is_symmetric = probe;
   for (int32_t row = 0; row < rows.count; ++row) {
     pcgrr_row_split *at = &split->at[row];
+    if (is_symmetric) pcgrr_prefetch_after(&rows, rows.offsets[row], rows.offsets[row + 1]);
     is_symmetric =
         is_symmetric ? split_row(&rows, row, probe, at) : split_row(&rows, row, NULL, at);
     if (!is_symmetric && question == ASK_TRIANGLES_IF_SYMMETRIC) break;
+    split->ghost_entries += (size_t)(rows.offsets[row + 1] - rows.offsets[row] - at->upper_end);
     split->lower_entries += (size_t)at->lower_end;
     split->upper_entries += (size_t)(at->upper_end - at->upper_begin);
     if (at->upper_end == at->upper_begin) continue;
@@ -118,4 +120,16 @@ void pcgrr_split_free(pcgrr_split *split) {
   free(split->at);
   free(split->sorted_copy);
   *split = (pcgrr_split){0};
+}
+
+bool pcgrr_copy_ghosts(const pcgrr_split *split, pcgrr_entries *ghosts) {
+  const pcgrr_rows rows = split->rows;
+  if (!ghosts->list) ghosts->list = pcgrr_allocate(split->ghost_entries, sizeof *ghosts->list);
+  if (!ghosts->list) return false;
+  ghosts->count = 0;
+  for (int32_t row = 0; ghosts->count < split->ghost_entries; ++row)
+    for (int64_t k = pcgrr_span_of(split, true, row).end; k < rows.offsets[row + 1]; ++k)
+      ghosts->list[ghosts->count++] =
+          (pcgrr_entry){row, rows.columns[k] - (int32_t)rows.count, rows.values[k]};
+  return true;
 }

@@ -4,6 +4,10 @@
 
 #include "sparse/formats/rows.h"
 
+/* Both triangles of so many entries take 2 MB, which is a core's share of the cache on a full node.
+   Up to there they are faster than one. */
+enum { CACHED_ENTRIES = 200000 };
+
 /* These count from the row's first entry. The diagonal lies between the triangles. */
 typedef struct pcgrr_row_split {
   int32_t lower_end, upper_begin, upper_end;
@@ -12,7 +16,7 @@ typedef struct pcgrr_row_split {
 typedef struct pcgrr_split {
   pcgrr_rows rows; /* sorted: the caller's, or else a copy */
   pcgrr_row_split *at;
-  size_t lower_entries, upper_entries;
+  size_t lower_entries, upper_entries, ghost_entries;
   size_t reach;      /* the largest distance from a row to a column in its upper triangle */
   bool is_symmetric; /* but for the rounding of assembly; false unless that was asked */
   void *sorted_copy;
@@ -27,6 +31,8 @@ typedef enum pcgrr_question {
 /* False if memory ran out. Free it in either case. */
 bool pcgrr_split_rows(const pcgrr_rows *rows, pcgrr_question question, pcgrr_split *split);
 void pcgrr_split_free(pcgrr_split *split);
+/* Allocates the list, unless it is there from the same pattern. False if memory ran out. */
+bool pcgrr_copy_ghosts(const pcgrr_split *split, pcgrr_entries *ghosts);
 
 /* The entries [begin, end). */
 typedef struct pcgrr_span {

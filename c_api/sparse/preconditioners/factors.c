@@ -12,14 +12,17 @@
 static const double LIKENESS = 1e-11;
 
 void pcgrr_factors_copy_free(pcgrr_factors_copy *copy) {
-  pcgrr_ordered_free(&copy->triangles);
+  pcgrr_ordered_free(&copy->lower);
+  pcgrr_ordered_free(&copy->upper);
   pcgrr_blocks_free(&copy->blocks);
   free(copy->inverse_diagonal);
   copy->inverse_diagonal = NULL;
 }
 
 static size_t places_of(const pcgrr_factors_copy *copy) {
-  return copy ? copy->triangles.places + pcgrr_blocks_places(&copy->blocks) : 0;
+  if (!copy) return 0;
+  return (copy->lower.places > copy->upper.places ? copy->lower.places : copy->upper.places) +
+         pcgrr_blocks_places(&copy->blocks);
 }
 
 static void solve_with_copy(const pcgrr_factors_copy *copy, double *places, const double *x,
@@ -28,20 +31,23 @@ static void solve_with_copy(const pcgrr_factors_copy *copy, double *places, cons
     pcgrr_blocks_solve(&copy->blocks, true, true, x, places, y);
     return;
   }
-  const bool is_mirrored = copy->triangles.is_mirrored;
-  pcgrr_ordered_sweep(&copy->triangles, is_mirrored,
-                      (pcgrr_sweep){.gathers = !is_mirrored,
-                                    .formula = FORMULA_SOLVE,
-                                    .scattered = is_mirrored ? places : NULL,
-                                    .b = x,
-                                    .x = places});
-  pcgrr_ordered_sweep(&copy->triangles, true,
-                      (pcgrr_sweep){.is_backward = true,
-                                    .gathers = true,
-                                    .formula = FORMULA_SUBSTITUTE,
-                                    .diagonal = copy->inverse_diagonal,
-                                    .x = places,
-                                    .result = y});
+  pcgrr_sweep forward = {.formula = FORMULA_SOLVE, .b = x, .x = places};
+  pcgrr_sweep backward = {.is_backward = true,
+                          .gathers = true,
+                          .formula = FORMULA_SUBSTITUTE,
+                          .diagonal = copy->inverse_diagonal,
+                          .x = places,
+                          .result = y};
+  if (copy->lower.place_of) {
+    forward.gathers = true;
+    backward.b = forward.result = y;
+    backward.formula = FORMULA_SCALE;
+    pcgrr_ordered_sweep(&copy->lower, false, forward);
+  } else {
+    forward.scattered = places;
+    pcgrr_ordered_sweep(&copy->upper, true, forward);
+  }
+  pcgrr_ordered_sweep(&copy->upper, true, backward);
 }
 
 /* Compares in the units that D gives the rows, so that no scaling of them hides a difference. */
@@ -70,30 +76,35 @@ static bool make_blocks(const pcgrr_triangles *factors, const pcgrr_split *upper
   return true;
 }
 
-static bool make_by_level(const pcgrr_triangles *factors, const pcgrr_split *lower,
-                          const pcgrr_split *upper, pcgrr_factors_copy *copy) {
-  if (!pcgrr_ordered_make(lower, upper, true, &copy->triangles)) return false;
+static bool make_upper(const pcgrr_triangles *factors, const pcgrr_split *upper,
+                       pcgrr_factors_copy *copy) {
+  if (!pcgrr_ordered_make(NULL, upper, true, &copy->upper)) return false;
   if (!copy->inverse_diagonal)
-    copy->inverse_diagonal = pcgrr_allocate(copy->triangles.places, sizeof(double));
+    copy->inverse_diagonal = pcgrr_allocate(copy->upper.places, sizeof(double));
   if (copy->inverse_diagonal)
-    pcgrr_ordered_load(&copy->triangles, 1, factors->inverse_diagonal, copy->inverse_diagonal);
+    pcgrr_ordered_load(&copy->upper, 1, factors->inverse_diagonal, copy->inverse_diagonal);
   return copy->inverse_diagonal;
 }
 
-bool pcgrr_factors_copy_make(const pcgrr_triangles *factors, pcgrr_factors_copy *copy) {
-  pcgrr_split lower = {0}, upper;
-  const bool is_by_level = copy->triangles.place_of,
-             is_split = pcgrr_split_rows(&factors->upper, ASK_TRIANGLES, &upper);
-  bool is_made = false;
-  if (is_split && (!is_by_level || copy->triangles.is_mirrored)) {
-    is_made = ((!is_by_level && make_blocks(factors, &upper, copy)) ||
-               make_by_level(factors, NULL, &upper, copy)) &&
-              acts_like(factors, copy);
-    if (!is_made) pcgrr_factors_copy_free(copy);
-  }
-  is_made = is_made || (is_split && pcgrr_split_rows(&factors->lower, ASK_TRIANGLES, &lower) &&
-                        make_by_level(factors, &lower, &upper, copy));
+static bool make_lower(const pcgrr_triangles *factors, pcgrr_factors_copy *copy) {
+  pcgrr_split lower;
+  const bool is_made = pcgrr_split_rows(&factors->lower, ASK_TRIANGLES, &lower) &&
+                       pcgrr_ordered_make(&lower, NULL, true, &copy->lower);
   pcgrr_split_free(&lower);
+  return is_made;
+}
+
+bool pcgrr_factors_copy_make(const pcgrr_triangles *factors, pcgrr_factors_copy *copy) {
+  pcgrr_split upper;
+  const bool is_split = pcgrr_split_rows(&factors->upper, ASK_TRIANGLES, &upper);
+  bool is_made = is_split && !copy->upper.place_of && make_blocks(factors, &upper, copy) &&
+                 acts_like(factors, copy);
+  if (is_split && !is_made) {
+    const bool may_mirror = !copy->lower.place_of && 2 * upper.upper_entries > CACHED_ENTRIES;
+    pcgrr_blocks_free(&copy->blocks);
+    is_made = make_upper(factors, &upper, copy) &&
+              ((may_mirror && acts_like(factors, copy)) || make_lower(factors, copy));
+  }
   pcgrr_split_free(&upper);
   if (!is_made) pcgrr_factors_copy_free(copy);
   return is_made;

@@ -5,10 +5,11 @@
 #include "sparse/formats/blocks.h"
 #include "sparse/formats/ordered.h"
 
-/* It starts as zeros, and is either by level or in blocks. It has U alone if that mirrors L. */
+/* It starts as zeros, and is either by level or in blocks. It has U alone if that mirrors L, and
+ * both would not fit the cache. */
 typedef struct pcgrr_factors_copy {
-  pcgrr_ordered triangles;
-  double *inverse_diagonal; /* by place */
+  pcgrr_ordered lower, upper; /* each in the order that suits it */
+  double *inverse_diagonal;   /* by place */
   pcgrr_blocks blocks;
 } pcgrr_factors_copy;
 

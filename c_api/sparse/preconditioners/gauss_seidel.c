@@ -65,7 +65,7 @@ static bool make_triangles(const pcgrr_split *split, const pcgrr_level *level,
   if (!pcgrr_has_triangles(copy) || triangles->is_mirrored != split->is_symmetric)
     pcgrr_gauss_seidel_free(copy);
   if (!pcgrr_ordered_make(split->is_symmetric ? NULL : split, split, false, &copy->triangles) ||
-      !pcgrr_copy_ghosts(&split->rows, &copy->ghosts))
+      !pcgrr_copy_ghosts(split, &copy->ghosts))
     return false;
   if (!copy->diagonal) copy->diagonal = pcgrr_allocate(triangles->places, sizeof(double));
   if (!copy->diagonal) return false;
@@ -120,15 +120,15 @@ static pcgrr_sweep sweep_of(const pcgrr_sweeper *sweeper, int which, pcgrr_formu
                        .sums = sweeper->sums};
 }
 
-/* Leaves L x in the sums, or in `scattered` if the upper triangle stands for L. */
+/* Leaves L x in the sums, unless the sweep has another place to scatter to. */
 static void go_forward(pcgrr_sweeper *sweeper, pcgrr_sweep sweep) {
   const pcgrr_ordered *triangles = &sweeper->copy->triangles;
   if (triangles->is_mirrored) {
     sweep.gathers = sweep.formula == FORMULA_RELAX;
     if (!sweep.scattered) sweep.scattered = sweeper->sums;
   } else {
+    sweep.summing = sweep.scattered ? SUMS_STAY : SUMS_SET;
     sweep.scattered = NULL;
-    sweep.summing = SUMS_SET;
   }
   pcgrr_ordered_sweep(triangles, triangles->is_mirrored, sweep);
   sweeper->held = HOLDS_LOWER;
