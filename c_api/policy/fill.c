@@ -129,11 +129,11 @@ static bool store_row(elimination *state, int32_t row) {
 }
 
 static bool place_values(pcgrr_block *filled, const pcgrr_block *block) {
+  const pcgrr_local_rows pattern = {filled->count, filled->offsets, filled->columns, NULL, NULL};
   filled->values = zeros(filled->offsets[block->count], sizeof(double));
   for (int64_t row = 0; filled->values && row < block->count; ++row)
-    for (int64_t k = filled->offsets[row], own = block->offsets[row]; own < block->offsets[row + 1];
-         ++k)
-      if (filled->columns[k] == block->columns[own]) filled->values[k] = block->values[own++];
+    for (int64_t k = block->offsets[row]; k < block->offsets[row + 1]; ++k)
+      filled->values[find_entry(&pattern, row, block->columns[k])] = block->values[k];
   return filled->values;
 }
 
