@@ -1,5 +1,6 @@
 #include "stratimikos/deck.hpp"
 
+#include <Teuchos_StandardParameterEntryValidators.hpp>
 #include <Teuchos_VerboseObjectParameterListHelpers.hpp>
 #include <Thyra_BelosLinearOpWithSolveFactory.hpp>
 
@@ -67,13 +68,20 @@ void refuseSublists(const ParameterList& own) {
   }
 }
 
+// In later releases, validating a list turns this entry from a string into an enum.
+std::string selectedType(const ParameterList& belos, const ParameterList& valid) {
+  const char* key = "Solver Type";
+  const auto names = Teuchos::getStringToIntegralParameterEntryValidator<Thyra::EBelosSolverType>(
+      valid.getEntry(key), valid, key);
+  return names->getStringValue((belos.isParameter(key) ? belos : valid).getEntry(key), key);
+}
+
 // The list of the solver that the "Belos" sublist selects, with the settings beside it.
 ParameterList inheritedFrom(const ParameterList& belos) {
   static const ParameterList valid =
       *Thyra::BelosLinearOpWithSolveFactory<double>().getValidParameters();
   belos.validateParameters(valid, 1);  // a misspelt name must not cost the deck its tolerance
-  const auto type =
-      (belos.isParameter("Solver Type") ? belos : valid).get<std::string>("Solver Type");
+  const std::string type = selectedType(belos, valid);
   std::string refusals;
   ParameterList list =
       withoutRefusedExtras(sublistOrEmpty(sublistOrEmpty(belos, "Solver Types"), type), refusals);

@@ -126,6 +126,9 @@ TEUCHOS_UNIT_TEST(Deck, IsInheritedAfterDefaultsWereFilledIn) {
   pcgrr::enablePipelinedCGRR(builder);
   const auto deck = deckFor();
   deck->validateParametersAndSetDefaults(*builder.getValidParameters());
+  // Trilinos 17 has turned these into numbers, which its own builder cannot read.
+  deck->setParameters(
+      ParameterList().set("Linear Solver Type", kOurs).set("Preconditioner Type", "None"));
   CHECK(ownOf(*deck).isParameter("Convergence Tolerance"));
   CHECK_STOPS_AT(strategyOf(deck), 1e-12);
 
