@@ -16,7 +16,7 @@
 namespace pcgrr {
 namespace shim {
 
-inline Factors factorsOfRiluk(const Operator* op) try {
+inline IncompleteFactors factorsOfRiluk(const Operator* op) try {
   const auto* ilu = exactly<Ifpack2::RILUK<RowMatrix>>(op);
   if (ilu == nullptr) return {};
   if (!ilu->isComputed()) return {Obstacle::kFactors};
@@ -60,23 +60,23 @@ auto factorsOfSchwarz(const Schwarz& op, int /*first*/)
     -> decltype(void(std::tie(op.IsOverlapping_, op.FilterSingletons_, op.NumIterations_,
                               op.ZeroStartingSolution_, op.UpdateDamping_, op.UseReordering_,
                               op.innerMatrix_, op.Inverse_)),
-                void(std::declval<Inner&>().solver_), Factors()) {
+                void(std::declval<Inner&>().solver_), IncompleteFactors()) {
   const Inner* inner = exactly<Inner>(op.Inverse_.get());
   if (!op.isComputed() || inner == nullptr || op.IsOverlapping_ || op.FilterSingletons_ ||
       op.NumIterations_ != 1 || !op.ZeroStartingSolution_ || op.UpdateDamping_ != 1)
     return {Obstacle::kSchwarz};
   if (!op.getMatrix()->getRowMap()->locallySameAs(*op.getMatrix()->getDomainMap()))
     return {Obstacle::kMaps};
-  Factors found = factorsOfRiluk(inner->solver_.get());
+  IncompleteFactors found = factorsOfRiluk(inner->solver_.get());
   if (found.obstacle == Obstacle::kUnknownType) return {Obstacle::kSchwarz};
   if (found.obstacle != Obstacle::kNone || !op.UseReordering_) return found;
   found.order = orderOf(op.innerMatrix_.get());
   const bool isKnown = found.order != nullptr || found.inverseDiagonal->getLocalLength() == 0;
-  return isKnown ? found : Factors{Obstacle::kSchwarz};
+  return isKnown ? found : IncompleteFactors{Obstacle::kSchwarz};
 }
 
 template <class Schwarz>
-Factors factorsOfSchwarz(const Schwarz& /*op*/, long /*second*/) {
+IncompleteFactors factorsOfSchwarz(const Schwarz& /*op*/, long /*second*/) {
   return {};
 }
 

@@ -77,7 +77,7 @@ std::shared_ptr<Hierarchy> hierarchyOf(const Teuchos::Describable* op) {
   return chebyshev != nullptr ? std::make_shared<SmootherAlone>(*chebyshev) : nullptr;
 }
 
-Factors factorsOf(const Operator* op) {
+IncompleteFactors factorsOf(const Operator* op) {
   const auto* schwarz = exactly<Ifpack2::AdditiveSchwarz<RowMatrix>>(op);
   return schwarz != nullptr ? factorsOfSchwarz(*schwarz, 0) : factorsOfRiluk(op);
 }

@@ -34,14 +34,14 @@ class Hierarchy {
 };
 
 // Incomplete factors L D U of a rank's own rows.
-struct Factors {
+struct IncompleteFactors {
   Obstacle obstacle = Obstacle::kUnknownType;
   const CrsMatrix *lower = nullptr, *upper = nullptr;
   const MultiVector* inverseDiagonal = nullptr;
   const LocalOrdinal* order = nullptr;  // the matrix's row for each of theirs; null if the same
 };
 
-Factors factorsOf(const Operator* op);
+IncompleteFactors factorsOf(const Operator* op);
 
 }  // namespace shim
 }  // namespace pcgrr

@@ -76,7 +76,7 @@ class Shortcuts : public Accelerator {
   }
 
   Obstacle beginFactors(const Action& action) {
-    const Factors found = factorsOf(action.known);
+    const IncompleteFactors found = factorsOf(action.known);
     if (found.obstacle != Obstacle::kNone) return found.obstacle;
     if (sizeof(LocalOrdinal) != sizeof(int32_t) ||
         found.inverseDiagonal->getLocalLength() != localSize(*backend_.map()))
