@@ -182,16 +182,20 @@ TEUCHOS_UNIT_TEST(Handles, GiveTpetraObjectsToC) {
   pcgrr_system_destroy(system);
 }
 
+// Each run has a matrix of its own, as a matrix keeps the copy that an earlier solve has made.
 TEUCHOS_UNIT_TEST(Threads, GiveTheSameBitsOnEveryRun) {
-  const Objects objects = grid(130, 120);
-  const auto list = ParameterList().set("Maximum Iterations", 40).set("Tuning", "full");
-  solverFor(objects.problem(), list)->solve();
-  MultiVector first(*objects.x, Teuchos::Copy);
+  const auto run = [](const char* tuning) {
+    const Objects objects = grid(130, 120);
+    solverFor(objects.problem(),
+              ParameterList().set("Maximum Iterations", 40).set("Tuning", tuning))
+        ->solve();
+    return objects.x;
+  };
+  const auto first = run("full");
   for (const char* tuning : {"full", "plain", "device"}) {
-    objects.x->putScalar(0);
-    solverFor(objects.problem(), ParameterList(list).set("Tuning", tuning))->solve();
-    objects.x->update(-1, first, 1);
-    CHECK_THAT(objects.x->getVector(0)->normInf(), <=, std::string(tuning) == "full" ? 0 : 1e-6);
+    const auto x = run(tuning);
+    x->update(-1, *first, 1);
+    CHECK_THAT(x->getVector(0)->normInf(), <=, std::string(tuning) == "full" ? 0 : 1e-6);
   }
 }
 
