@@ -201,6 +201,47 @@ TEST(one_triangle_takes_any_threads_and_half_the_memory) {
   free_local(&a);
 }
 
+TEST(a_product_that_follows_another_through_the_rows_has_the_bits_of_two_passes) {
+  for (int has_blocks = 0; has_blocks < 2; ++has_blocks) {
+    local a = has_blocks ? nodal_matrix(12001, 3, 2, 0) : mesh_matrix(20001, 700, 0, false);
+    const size_t bytes = (size_t)a.rows.count * sizeof(double);
+    const pcgrr_matrix matrix = {a.rows, open_halo(&loop, a.rows.count)};
+    pcgrr_matrix_copy copy = {0};
+    pcgrr_scratch scratch = {0};
+    assert_true(pcgrr_matrix_copy_make(&a.rows, NULL, 1, &copy));
+    const pcgrr_update update = {1.3, -0.3, 0.7, a.whole.b, a.whole.b + a.rows.count};
+    double *vectors[2][2];
+    for (int follows = 0; follows < 2; ++follows) {
+      double **v = vectors[follows];
+      seed_random(5);
+      v[0] = random_vector(a.rows.count), v[1] = random_vector(a.rows.count);
+      const pcgrr_operands first = {.count = 1,
+                                    .x = (const double **)v,
+                                    .y = v + 1,
+                                    .updates = &update},
+                           second = {
+                               .count = 1, .x = (const double **)v + 1, .y = v, .updates = &update};
+      const size_t room = scratch.capacity;
+      if (follows) {
+        assert_int_equal(pcgrr_matrix_multiply_twice(&matrix, &copy, &scratch, &first, &second),
+                         PCGRR_OK);
+        assert_int_equal(scratch.capacity, 2 * room); /* so it had two bands */
+      } else {
+        assert_int_equal(pcgrr_matrix_multiply(&matrix, &copy, &scratch, &first), PCGRR_OK);
+        assert_int_equal(pcgrr_matrix_multiply(&matrix, &copy, &scratch, &second), PCGRR_OK);
+      }
+    }
+    assert_int_equal(loop.messages, 4);
+    for (int k = 0; k < 2; ++k) {
+      assert_memory_equal(vectors[0][k], vectors[1][k], bytes);
+      free(vectors[0][k]), free(vectors[1][k]);
+    }
+    pcgrr_matrix_copy_free(&copy);
+    free(scratch.values);
+    free_local(&a);
+  }
+}
+
 TEST(a_small_matrix_and_many_vectors_keep_both_triangles) {
   for (int is_small = 0; is_small < 2; ++is_small) {
     local a = mesh_matrix(is_small ? 3000 : 19000, 150, 0, false);
@@ -374,6 +415,7 @@ int main(void) {
       cmocka_unit_test(the_product_in_place_counts_each_term_once_in_rows_of_any_length),
       cmocka_unit_test(one_triangle_serves_only_while_every_entry_stays),
       cmocka_unit_test(one_triangle_takes_any_threads_and_half_the_memory),
+      cmocka_unit_test(a_product_that_follows_another_through_the_rows_has_the_bits_of_two_passes),
       cmocka_unit_test(a_small_matrix_and_many_vectors_keep_both_triangles),
       cmocka_unit_test(with_no_memory_for_a_copy_the_product_is_still_right),
       cmocka_unit_test(every_form_of_the_solves_inverts_the_factors),

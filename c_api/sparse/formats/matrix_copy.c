@@ -71,3 +71,31 @@ pcgrr_error pcgrr_matrix_multiply(const pcgrr_matrix *matrix, const pcgrr_matrix
                       operands->y[c]);
   return works ? PCGRR_OK : PCGRR_ERROR_BACKEND;
 }
+
+/* A small matrix stays in cache anyway, and gains more from working while its ghosts travel. */
+static bool can_follow(const pcgrr_matrix_copy *copy, const pcgrr_backend *backend,
+                       pcgrr_scratch *scratch) {
+  return copy && (copy->form == FORM_TRIANGLE || copy->form == FORM_BLOCKS) &&
+         2 * copy->mirrored.entries > CACHED_ENTRIES &&
+         pcgrr_mirrored_can_follow(&copy->mirrored, backend) &&
+         pcgrr_reserve_scratch(scratch, 2 * pcgrr_mirrored_scratch(&copy->mirrored, backend, 1));
+}
+
+pcgrr_error pcgrr_matrix_multiply_twice(const pcgrr_matrix *matrix, const pcgrr_matrix_copy *copy,
+                                        pcgrr_scratch *scratch, const pcgrr_operands *first,
+                                        const pcgrr_operands *second) {
+  if (!can_follow(copy, first->backend, scratch)) {
+    const pcgrr_error error = pcgrr_matrix_multiply(matrix, copy, scratch, first);
+    return pcgrr_matrix_multiply(matrix, copy, scratch, second) ? PCGRR_ERROR_BACKEND : error;
+  }
+  const pcgrr_halo *halo = matrix->halo;
+  bool works = pcgrr_halo_start(halo, 1, first->x);
+  works &= pcgrr_halo_finish(halo);
+  works &= pcgrr_mirrored_multiply_twice(&copy->mirrored, first, pcgrr_halo_ghosts(halo, 1), second,
+                                         scratch->values) == PCGRR_OK;
+  works &= pcgrr_halo_start(halo, 1, second->x);
+  works &= pcgrr_halo_finish(halo);
+  pcgrr_add_entries(copy->mirrored.ghosts, pcgrr_halo_ghosts(halo, 1), 1, second->updates,
+                    second->y[0]);
+  return works ? PCGRR_OK : PCGRR_ERROR_BACKEND;
+}

@@ -28,4 +28,10 @@ void pcgrr_matrix_copy_free(pcgrr_matrix_copy *copy);
 pcgrr_error pcgrr_matrix_multiply(const pcgrr_matrix *matrix, const pcgrr_matrix_copy *copy,
                                   pcgrr_scratch *scratch, const pcgrr_operands *operands);
 
+/* Two such products with one vector, of which the second multiplies the first's y. They have the
+   bits and the messages of two calls, but read one triangle only once. */
+pcgrr_error pcgrr_matrix_multiply_twice(const pcgrr_matrix *matrix, const pcgrr_matrix_copy *copy,
+                                        pcgrr_scratch *scratch, const pcgrr_operands *first,
+                                        const pcgrr_operands *second);
+
 #endif

@@ -64,6 +64,7 @@ typedef struct product {
   bool has_blocks;
   size_t places, windows, reach; /* in places */
   size_t band;                   /* the room of one */
+  size_t between_polls;          /* in windows */
   int chunks, bands;             /* for each chunk */
   pcgrr_operands on;
   double *scratch;
@@ -80,6 +81,7 @@ static product plan_product(const pcgrr_mirrored *copy, const pcgrr_backend *bac
   job.band = pcgrr_smaller(BAND_LENGTH * (job.reach + WINDOW_ROWS), pcgrr_whole_slices(job.places));
   job.chunks = (int)pcgrr_smaller((size_t)pcgrr_chunks(backend, copy->rows),
                                   most_chunks(copy->rows, copy->reach));
+  job.between_polls = job.windows / (2 * copy->entries / ENTRIES_BETWEEN_POLLS + 1) + 1;
   /* With blocks, x has a band too. */
   job.bands = (count < MOST_VECTORS ? count : MOST_VECTORS) * (job.has_blocks ? 2 : 1);
   return job;
@@ -141,28 +143,42 @@ static void multiply_window(const product *job, int chunk, int c, size_t origin,
   if (update) job->kernels->update(update, first, n, x, image, job->on.y[c]);
 }
 
-static void multiply_chunk(void *argument, int chunk) {
-  product *job = argument;
-  const size_t last = first_place(job, chunk + 1),
-               between_polls =
-                   job->windows / (2 * job->copy->entries / ENTRIES_BETWEEN_POLLS + 1) + 1;
-  size_t origin = first_place(job, chunk), opened = origin;
-  for (size_t begin = origin; begin < last; begin += WINDOW_ROWS) {
-    const size_t end = pcgrr_smaller(begin + WINDOW_ROWS, last),
-                 reached = pcgrr_smaller(end + job->reach, job->places);
-    if (reached - origin > job->band) {
-      slide(job, chunk, origin, begin, opened);
-      origin = begin;
-    }
-    for (int c = 0; c < job->on.count; ++c) {
-      open_places(job, chunk, c, origin, opened, reached);
-      multiply_window(job, chunk, c, origin, begin, end);
-    }
-    opened = reached;
-    if (chunk == 0 && (begin / WINDOW_ROWS + 1) % between_polls == 0)
-      job->has_failed |= !pcgrr_poll_backend(job->on.backend);
+/* How far a chunk has come. Its bands start at `origin`, and are in use from `next` to `opened`. */
+typedef struct cursor {
+  size_t origin, next, opened, last;
+} cursor;
+
+static cursor start_of(const product *job, int chunk) {
+  const size_t first = first_place(job, chunk);
+  return (cursor){first, first, first, first_place(job, chunk + 1)};
+}
+
+/* The next window reads x up to here. */
+static size_t reached_from(const product *job, const cursor *at) {
+  return pcgrr_smaller(at->next + WINDOW_ROWS + job->reach, job->places);
+}
+
+static void advance(product *job, int chunk, cursor *at) {
+  const size_t end = pcgrr_smaller(at->next + WINDOW_ROWS, at->last),
+               reached = reached_from(job, at);
+  if (reached - at->origin > job->band) {
+    slide(job, chunk, at->origin, at->next, at->opened);
+    at->origin = at->next;
   }
-  slide(job, chunk, origin, last, opened);
+  for (int c = 0; c < job->on.count; ++c) {
+    open_places(job, chunk, c, at->origin, at->opened, reached);
+    multiply_window(job, chunk, c, at->origin, at->next, end);
+  }
+  at->opened = reached;
+  at->next = end;
+  if (chunk == 0 && end / WINDOW_ROWS % job->between_polls == 0)
+    job->has_failed |= !pcgrr_poll_backend(job->on.backend);
+}
+
+static void multiply_chunk(void *argument, int chunk) {
+  cursor at = start_of(argument, chunk);
+  while (at.next < at.last) advance(argument, chunk, &at);
+  slide(argument, chunk, at.origin, at.last, at.opened);
 }
 
 static void add_to_row(const pcgrr_update *update, size_t row, double term, double *y) {
@@ -222,4 +238,32 @@ pcgrr_error pcgrr_mirrored_multiply(const pcgrr_mirrored *copy, const pcgrr_oper
     }
   }
   return error || job.has_failed ? PCGRR_ERROR_BACKEND : PCGRR_OK;
+}
+
+bool pcgrr_mirrored_can_follow(const pcgrr_mirrored *copy, const pcgrr_backend *backend) {
+  return copy->rest.count == 0 && plan_product(copy, backend, 1).chunks == 1;
+}
+
+pcgrr_error pcgrr_mirrored_multiply_twice(const pcgrr_mirrored *copy, const pcgrr_operands *first,
+                                          const double *ghosts, const pcgrr_operands *second,
+                                          double *scratch) {
+  product leader = plan_product(copy, first->backend, 1), follower = leader;
+  leader.on = *first;
+  leader.scratch = scratch;
+  follower.on = *second;
+  follower.scratch = scratch + pcgrr_mirrored_scratch(copy, first->backend, 1);
+  cursor ahead = start_of(&leader, 0), behind = ahead;
+  size_t added = 0;
+  while (ahead.next < ahead.last) {
+    advance(&leader, 0, &ahead);
+    pcgrr_entries due = {0, copy->ghosts.list + added};
+    for (; added < copy->ghosts.count &&
+           (size_t)copy->ghosts.list[added].row < row_at(&leader, ahead.next);
+         ++added)
+      ++due.count;
+    pcgrr_add_entries(due, ghosts, 1, first->updates, first->y[0]);
+    while (behind.next < behind.last && reached_from(&follower, &behind) <= ahead.next)
+      advance(&follower, 0, &behind);
+  }
+  return leader.has_failed || follower.has_failed ? PCGRR_ERROR_BACKEND : PCGRR_OK;
 }

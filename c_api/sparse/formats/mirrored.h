@@ -30,4 +30,12 @@ size_t pcgrr_mirrored_scratch(const pcgrr_mirrored *copy, const pcgrr_backend *b
 pcgrr_error pcgrr_mirrored_multiply(const pcgrr_mirrored *copy, const pcgrr_operands *operands,
                                     double *scratch);
 
+/* Whether a second product can follow a first through the rows, while those are in cache. */
+bool pcgrr_mirrored_can_follow(const pcgrr_mirrored *copy, const pcgrr_backend *backend);
+/* Each has one vector. The first takes these ghosts. The second takes none, multiplies the first's
+   y, and may write over the first's x. They need twice the scratch space of one. */
+pcgrr_error pcgrr_mirrored_multiply_twice(const pcgrr_mirrored *copy, const pcgrr_operands *first,
+                                          const double *ghosts, const pcgrr_operands *second,
+                                          double *scratch);
+
 #endif

@@ -7,23 +7,44 @@ int pcgrr_smoother_swaps(const pcgrr_smoother *smoother, bool from_zero) {
   return smoother->sweeps - from_zero;
 }
 
+static pcgrr_operands operands_of(const pcgrr_smoothing *state, const pcgrr_step_product *step) {
+  return (pcgrr_operands){.backend = state->backend,
+                          .count = 1,
+                          .x = &step->x,
+                          .y = &step->y,
+                          .updates = &step->update,
+                          .was_preconditioned = true};
+}
+
+static void run_waiting(pcgrr_smoothing *state) {
+  if (!state->is_waiting) return;
+  const pcgrr_operands operands = operands_of(state, &state->waiting);
+  state->has_failed |= pcgrr_matrix_multiply(&state->level->matrix, state->matrix, state->scratch,
+                                             &operands) != PCGRR_OK;
+  state->is_waiting = false;
+}
+
 static void multiply(pcgrr_smoothing *state, pcgrr_update update, double *y) {
   update.b = state->b;
   const pcgrr_matrix *matrix = &state->level->matrix;
-  const pcgrr_operands operands = {.backend = state->backend,
-                                   .count = 1,
-                                   .x = (const double *[]){state->x},
-                                   .y = &y,
-                                   .updates = &update,
-                                   .was_preconditioned = true};
-  state->has_failed |=
-      state->sweeper->given
-          ? !pcgrr_sweeper_multiply(state->sweeper, matrix->halo, &operands)
-          : pcgrr_matrix_multiply(matrix, state->matrix, state->scratch, &operands) != PCGRR_OK;
+  const pcgrr_step_product step = {update, state->x, y};
+  const pcgrr_operands operands = operands_of(state, &step);
+  if (state->sweeper->given) {
+    state->has_failed |= !pcgrr_sweeper_multiply(state->sweeper, matrix->halo, &operands);
+  } else if (state->is_waiting) {
+    const pcgrr_operands first = operands_of(state, &state->waiting);
+    state->has_failed |= pcgrr_matrix_multiply_twice(matrix, state->matrix, state->scratch, &first,
+                                                     &operands) != PCGRR_OK;
+    state->is_waiting = false;
+  } else {
+    state->waiting = step;
+    state->is_waiting = true;
+  }
 }
 
 void pcgrr_smoothing_residual(pcgrr_smoothing *state, double *residual) {
   multiply(state, (pcgrr_update){.of_residual = 1}, residual);
+  run_waiting(state);
 }
 
 static pcgrr_update next_step(const pcgrr_smoother *smoother, int step, bool is_zero,
@@ -67,6 +88,7 @@ static void run_polynomial(pcgrr_smoothing *state, const pcgrr_smoother *smoothe
     }
     state->is_zero = false;
     state->sweeper->given = NULL;
+    if (weights) run_waiting(state);
   }
   if (weights && smoother->sweeps > 0)
     kernels->combine(rows, 1, state->weighted, weights[smoother->sweeps - 1], state->x);
@@ -91,6 +113,7 @@ void pcgrr_smooth(pcgrr_smoothing *state, int which, bool precedes_product) {
   const pcgrr_smoother *smoother = pcgrr_smoother_of(state->level, which);
   if (!pcgrr_is_gauss_seidel(smoother)) {
     run_polynomial(state, smoother);
+    if (which == SMOOTHER_AFTER || !state->level->has_coarser) run_waiting(state);
     return;
   }
   for (int left = smoother->sweeps; left > 0; --left)
