@@ -169,7 +169,6 @@ static bool fill_by_rows(const pcgrr_split *split, bool is_upper, pcgrr_ordered 
 bool pcgrr_ordered_make(const pcgrr_split *lower, const pcgrr_split *upper, bool must_go_by_level,
                         pcgrr_ordered *copy) {
   const size_t rows = (size_t)(upper ? upper : lower)->rows.count;
-  if (copy->is_mirrored != !lower) pcgrr_ordered_free(copy);
   if (!copy->place_of && !copy->upper.offsets) {
     *copy = (pcgrr_ordered){.rows = rows, .is_mirrored = !lower};
     if (!plan_by_level(lower, upper, copy)) {

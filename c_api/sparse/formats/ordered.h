@@ -23,8 +23,8 @@ typedef struct pcgrr_ordered {
 } pcgrr_ordered;
 
 /* One triangle may be NULL. The upper one alone also serves for its mirror image. A copy of the
-   same pattern is refilled. False, with an empty copy, if memory ran out, or if it would go by rows
-   and `must_go_by_level`. */
+   same triangles and pattern is refilled. False, with an empty copy, if memory ran out, or if it
+   would go by rows and `must_go_by_level`. */
 bool pcgrr_ordered_make(const pcgrr_split *lower, const pcgrr_split *upper, bool must_go_by_level,
                         pcgrr_ordered *copy);
 void pcgrr_ordered_free(pcgrr_ordered *copy);

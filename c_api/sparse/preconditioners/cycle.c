@@ -71,7 +71,10 @@ static void lay_out(const pcgrr_level *level, const pcgrr_level_copy *copy, aren
   *work = (pcgrr_level_work){.sweeper = {.copy = &copy->gauss_seidel, .level = level}};
   work->sweeper.x = take(from, places);
   work->sweeper.sums = take(from, places);
-  work->spare = take(from, rows);
+  const bool sweeps_in_place =
+      pcgrr_has_triangles(&copy->gauss_seidel) && !level->has_coarser &&
+      pcgrr_smoother_swaps(&level->before, false) + pcgrr_smoother_swaps(&level->after, false) == 0;
+  work->spare = take(from, sweeps_in_place ? 0 : rows);
   work->weighted = take(from, is_weighted ? rows : 0);
   if (!level->has_coarser) return;
   const size_t coarse = (size_t)pcgrr_own_columns(&level->prolongator.rows);

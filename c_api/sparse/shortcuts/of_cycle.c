@@ -130,7 +130,7 @@ bool pcgrr_shortcut_begin_cycle(pcgrr_shortcut *shortcut, pcgrr_cache *cache,
     product->partner = shortcut;
   }
   const uint64_t sample =
-      shortcut->partner ? product->sample : pcgrr_sample_rows(&finest->matrix.rows);
+      shortcut->partner ? shortcut->partner->sample : pcgrr_sample_rows(&finest->matrix.rows);
   return pcgrr_shortcut_begin(
       shortcut, &KIND, cache,
       digest_settings(digest_settings(sample, &finest->before), &finest->after));
