@@ -93,6 +93,10 @@ class Cg(unittest.TestCase):
                 (pcgrr.solve, {"preconditioner": spilu(A.tocsc())}, "M="), (pcgrr.cg, {"tol": 1e-3, "rtol": 1e-4}, "not both"),
                 (lambda A, b, **more: pcgrr.Solver(A, **more), {"residuals": []}, r"solve\(b, residuals="), (pcgrr.cg, {"residuals": True}, "a list")):
             self.assertRaisesRegex(TypeError, advice, call, A, B, **keywords)
+        for name, advice in (("tol", "A, tolerance="), ("preconditioner", "A, preconditioner="), ("residual", "write residuals=")):
+            self.assertRaisesRegex(TypeError, advice, pcgrr.Solver(A).solve, B, **{name: 1})
+        for M, advice in (("jacobi", "preconditioner='jacobi'"), (spilu(A.tocsc()).solve, "matvec=")):
+            self.assertRaisesRegex(ValueError, advice, pcgrr.cg, A, B, M=M)
         for path in ("list.xml", pathlib.Path("list.xml")):
             self.assertRaisesRegex(ValueError, r"Path\('list.xml'\).read_text", pcgrr.solve, A, B, preconditioner_xml=path)
 

@@ -146,7 +146,9 @@ def _sparse(given: Any, name: str, doubles: bool, copies: bool) -> Sparse:
 
 def operand(given: Any, name: str, doubles: bool, copies: bool, may_be_sparse: bool = True) -> Operand:
     if len(np.shape(given)) != 2:
-        raise ValueError(f"{name} must be a matrix or a LinearOperator")
+        advice = (f"; write {name}=scipy.sparse.linalg.LinearOperator((n, n), matvec=function)" if callable(given) else
+                  f"; for a built-in one, write pcgrr.solve(A, b, preconditioner={given!r})" if name == "M" and isinstance(given, str) else "")
+        raise ValueError(f"{name} must be a matrix or a LinearOperator{advice}")
     if is_complex(given) and not doubles:
         raise TypeError(f"{name} is complex, but the system is real")
     multiply: Callable[[Numbers], Any]

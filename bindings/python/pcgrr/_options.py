@@ -63,10 +63,16 @@ def keywords_of(function: Callable[..., Any]) -> list[str]:
     return [name for name, parameter in inspect.signature(function).parameters.items() if parameter.kind == parameter.KEYWORD_ONLY]
 
 
+def synonyms(name: str, known: Iterable[str]) -> list[str]:
+    """Those of the known keywords that mean the same, with the name itself first."""
+    group = next((group for group in _SYNONYMS if name in group), {name})
+    return sorted((ours for ours in known if ours in group), key=lambda ours: ours != name)
+
+
 def unknown_keyword(name: str, known: Iterable[str], elsewhere: Optional[str] = None) -> TypeError:
     """`elsewhere` is the advice if another call has this keyword."""
     known = list(known)
-    same = [ours for group in _SYNONYMS if name in group for ours in known if ours in group and (ours != "M" or not elsewhere)]
+    same = [ours for ours in synonyms(name, known) if ours != "M" or not elsewhere]
     near = same or ([] if elsewhere else difflib.get_close_matches(name, known, 1, 0.7))
     advice = f"write {' or '.join(ours + '=' for ours in near)}" if near else elsewhere or f"the keywords are {', '.join(known)}"
     return TypeError(f"there is no keyword {name!r}; {advice}")

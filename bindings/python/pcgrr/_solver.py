@@ -75,11 +75,15 @@ class Solver:
             self.close()
             raise
 
-    def solve(self, b: ArrayLike, x0: Optional[ArrayLike] = None, *, residuals: Optional[list[Any]] = None) -> tuple[Numbers, Result]:
+    def solve(self, b: ArrayLike, x0: Optional[ArrayLike] = None, *, residuals: Optional[list[Any]] = None,
+              **unknown: NoReturn) -> tuple[Numbers, Result]:
         """Returns x in the shape of b, which may have columns.
 
         `residuals` is filled with the residual's norm for the guess and each iteration; for several columns, with arrays of them.
         """
+        for name in unknown:
+            option = _options.synonyms(name, _options.keywords_of(Solver.__init__))
+            raise _options.unknown_keyword(name, ["x0", "residuals"], f"write pcgrr.Solver(A, {option[0]}=...)" if option else None)
         monitor, start = self._monitor, time.perf_counter()
         x, (whole, *columns) = self._run(b, x0, None if monitor is None else _reporting_to(monitor), residuals)
         return x.T.reshape(np.shape(b)), result_of(whole, columns, time.perf_counter() - start)
