@@ -72,9 +72,12 @@ Teuchos::ParameterList fromYaml(const std::string& text) {
   try {
     return *Teuchos::getParametersFromYamlString(plain + '\n');
   } catch (const std::exception& error) {
-    throw std::runtime_error(
-        "it is not XML, and not Teuchos' YAML, which has all keys indented under one name: " +
-        causeOf(error));
+    // For keys that have no name above them, Teuchos gives no cause.
+    const std::string cause = causeOf(error);
+    throw std::runtime_error("it is not XML, and Teuchos cannot read it as YAML: " +
+                             (cause == "Error!"
+                                  ? "indent all keys under one name, such as a first line 'Solver:'"
+                                  : cause));
   }
 }
 

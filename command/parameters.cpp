@@ -3,6 +3,7 @@
 #include <Teuchos_XMLParameterListCoreHelpers.hpp>
 #include <climits>
 #include <cstring>
+#include <map>
 #include <sstream>
 
 #include "command/list_file.hpp"
@@ -112,14 +113,29 @@ class Settings {
     }
   }
 
+  void takeAztec(const ParameterList& aztec) {
+    static const std::map<std::string, std::string> ours = {
+        {"Tolerance", "Convergence Tolerance"}, {"Max Iterations", "Maximum Iterations"}};
+    passOverAllBut(aztec, {"Forward Solve", "VerboseObject"});
+    if (!aztec.isSublist("Forward Solve")) return;
+    const ParameterList& solve = aztec.sublist("Forward Solve");
+    passOverAllBut(solve, {"Tolerance", "Max Iterations"});
+    for (const auto& [key, ourKey] : ours)
+      if (solve.isParameter(key))
+        list_.setEntry(ourKey, inTypeOf(valid_->getEntry(ourKey), key, solve.getEntry(key)));
+  }
+
   // As in an application, our own sublist overrides the settings of the chosen Belos solver.
   void takeStratimikos(const ParameterList& deck) {
     passOverAllBut(deck, {"Linear Solver Type", "Linear Solver Types"});
     if (!deck.isSublist("Linear Solver Types")) return;
     const ParameterList& solvers = deck.sublist("Linear Solver Types");
     const std::string chosen = stringOr(deck, "Linear Solver Type", kOurName);
-    const bool isOurs = chosen == kOurName, usesBelos = isOurs || chosen == "Belos";
-    passOverAllBut(solvers, {isOurs ? kOurName : "", usesBelos ? "Belos" : ""});
+    const bool isOurs = chosen == kOurName, usesBelos = isOurs || chosen == "Belos",
+               isAztec = chosen == "AztecOO";
+    passOverAllBut(solvers,
+                   {isOurs ? kOurName : "", usesBelos ? "Belos" : "", isAztec ? "AztecOO" : ""});
+    if (isAztec && solvers.isSublist("AztecOO")) takeAztec(solvers.sublist("AztecOO"));
     if (usesBelos && solvers.isSublist("Belos")) takeBelosChoice(solvers.sublist("Belos"));
     if (isOurs && solvers.isSublist(kOurName)) takeKeys(solvers.sublist(kOurName));
   }
