@@ -1,6 +1,6 @@
 find_package(ZLIB REQUIRED)
 add_library(pcgrr_input STATIC
-    input/entries.c input/hypre.c input/marks.c input/matrix_market.c input/other_formats.c input/parser.c
+    input/entries.c input/headings.c input/hypre.c input/marks.c input/matrix_market.c input/other_formats.c input/parser.c
     input/petsc_binary.c input/petsc_text.c input/reader.c input/table.c input/tar.c input/text.c input/tpetra_map.c
     input/triplets.c input/vector_table.c)
 pcgrr_strict(pcgrr_input)

@@ -151,7 +151,8 @@ static bool read_system_matrix(stream *from) {
     return input_refuse(parser, "this PETSc file holds a vector, and no matrix");
   if (!read_matrix(from, &entries) || !input_check_size(parser, entries)) return false;
   input_mirror_lone_triangle(parser);
-  if (from->next == MATRIX) input_warn(parser, "it holds several matrices; the first was taken");
+  if (from->next == MATRIX)
+    input_warn(parser, "it holds several matrices; the first was taken, for all right-hand sides");
   parser->matrix->has_vector = from->next == VECTOR;
   return true;
 }

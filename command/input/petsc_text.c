@@ -1,5 +1,6 @@
 /* Vectors as PETSc prints them, from any number of ranks, and in its format for MATLAB. Each is a
    column. */
+#include <stdlib.h>
 #include <string.h>
 
 #include "command/input/formats.h"
@@ -18,6 +19,12 @@ bool input_is_petsc_vector(const char *line) {
 static bool is_decoration(const char *line) {
   return *line == '\0' || *line == '%' || starts_with(line, "type:") ||
          starts_with(line, "Process [") || strstr(line, "= [") || strcmp(line, "];") == 0;
+}
+
+/* The format ascii_index puts "3: " before the value of row 3. */
+static char *without_index(char *line, int64_t row) {
+  char *end = NULL;
+  return strtoll(line, &end, 10) == row && end > line && starts_with(end, ": ") ? end + 2 : line;
 }
 
 static int digits_of(const char *number) {
@@ -48,8 +55,9 @@ bool input_read_petsc_vector(input_parser *parser) {
     } else if (parser->file->line_was_cut) {
       return input_refuse(parser, "the line has more than %d characters", TEXT_LINE_LIMIT);
     } else if (!is_decoration(line)) {
-      if (digits_of(line) > most_digits) most_digits = digits_of(line);
-      if (!input_parse_real(parser, line, &value) ||
+      char *number = without_index(line, row);
+      if (digits_of(number) > most_digits) most_digits = digits_of(number);
+      if (!input_parse_real(parser, number, &value) ||
           !input_append(parser, row++, parser->matrix->columns, value))
         return false;
     }

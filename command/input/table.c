@@ -30,7 +30,8 @@ static char separator_of(const char *line) {
     has_other_blank |= !quoted && *c == ' ' && c > line && c[-1] != ',' && c[1] != ',';
   }
   /* In "1,5 2,5" the blanks separate, but not in "load x, load y". */
-  return has_comma && (!has_other_blank || isalpha((unsigned char)line[0])) ? ',' : ' ';
+  return has_comma && (!has_other_blank || line[0] == ',' || isalpha((unsigned char)line[0])) ? ','
+                                                                                              : ' ';
 }
 
 /* Cuts off the next field, without its blanks and quotes. NULL after the last. */
@@ -118,7 +119,8 @@ static void drop_numbered_heading(input_matrix *matrix, input_table *table) {
   matrix->rows = 0;
   table->heading_line = table->lines[0];
   table->lines[0] = table->lines[1];
-  table->has_empty_heading = true;
+  table->heading_fields = (int)width + 1;
+  table->labels = 1;
 }
 
 static bool read_row(input_parser *parser, input_table *table, commas *seen, char *line) {
@@ -137,6 +139,7 @@ static bool read_row(input_parser *parser, input_table *table, commas *seen, cha
     double value = 0;
     if (!*field) return input_refuse(parser, "field %lld is empty", (long long)column + 1);
     if (column == 0) table->first_column_has_points |= field[strspn(field, "0123456789")] != '\0';
+    if (column > 0) table->other_columns_have_points |= strpbrk(field, ".,eEdD") != NULL;
     if (!read_number(parser, seen, field, &value) ||
         !input_append(parser, matrix->rows, column, value))
       return false;
@@ -154,27 +157,42 @@ static bool read_row(input_parser *parser, input_table *table, commas *seen, cha
   return ++matrix->rows < MOST_ROWS || input_refuse(parser, "it has too many rows");
 }
 
-/* pandas and R leave the heading of the row numbers empty. The other headings may be numbers. */
-static int fields_after_empty_heading(const char *line) {
+/* Over row numbers, pandas and R leave the heading empty or name the index. The other headings may
+   then be 0, 1, 2. Gives the count of fields, or 0, and sets what the heading says. */
+static int fields_over_row_numbers(const char *line, input_table *table) {
   char copy[TEXT_LINE_LIMIT + 1], *rest = memcpy(copy, line, strlen(line) + 1);
   const char separator = separator_of(line);
-  int count = 1;
+  int count = 0, labels = 0, numbers = 0;
+  input_column_kind first_column = UNSAID;
   double value = 0;
-  if (*next_field(&rest, separator) || !rest) return 0;
-  for (char *field; (field = next_field(&rest, separator)); ++count)
-    if (input_is_real(field, &value) && value != count - 1) return 0;
+  for (char *field; (field = next_field(&rest, separator)); ++count) {
+    if (input_is_real(field, &value) && value != numbers++) return 0;
+    if (count > labels) continue;
+    if (!*field || strncmp(field, "Unnamed: ", strlen("Unnamed: ")) == 0) {
+      ++labels;
+    } else {
+      first_column = input_column_named(field);
+    }
+  }
+  if (count < 2 || (labels == 0 && first_column == UNSAID)) return 0;
+  table->labels = labels < count ? labels : 1;
+  table->first_column = first_column;
   return count;
 }
 
 static bool read_heading(input_parser *parser, input_table *table, commas *seen, char *line) {
   if (parser->matrix->rows > 0 || table->headings == MOST_HEADINGS) return false;
-  const int with_empty = fields_after_empty_heading(line);
-  const int fields = with_empty > 0 ? with_empty : heading_fields(line);
-  if (fields == 0) return false;
+  int fields = fields_over_row_numbers(line, table);
+  if (fields == 0) {
+    fields = heading_fields(line);
+    if (fields == 0) return false;
+    table->labels = 0;
+    table->first_column = input_column_named(line);
+  }
   ++table->headings;
   table->heading_line = parser->file->line_number;
+  table->heading_fields = fields;
   (void)snprintf(table->heading, sizeof table->heading, "%.40s", line);
-  table->has_empty_heading = with_empty > 0;
   seen->heading_fields = separator_of(line) == ',' ? fields : 0;
   return true;
 }
@@ -185,6 +203,8 @@ static bool read_cells(input_parser *parser, input_table *table) {
   do {
     if (parser->matrix->rows > 0 && strncmp(file->line, "# name: ", strlen("# name: ")) == 0)
       return input_refuse(parser, "Octave saved several variables here; save each to its own file");
+    if (!table->lines && table->headings == 0 && (*file->line == '#' || *file->line == '%'))
+      table->first_column = input_column_in_comment(file->line);
     char *line = content_of(file->line);
     if (*line == '\0') continue;
     if (file->line_was_cut)
@@ -208,7 +228,7 @@ static bool read_cells(input_parser *parser, input_table *table) {
 bool input_read_table(input_parser *parser) {
   input_table table = {0};
   const bool is_read =
-      read_cells(parser, &table) &&
+      read_cells(parser, &table) && input_drop_labels(parser, &table) &&
       (parser->expected.square ? input_table_as_matrix : input_table_as_vectors)(parser, &table);
   free(table.lines);
   return is_read;

@@ -70,8 +70,13 @@ static bool take_array(input_parser *parser) {
   return input_check_size(parser, matrix->rows * matrix->columns);
 }
 
-bool input_table_as_matrix(input_parser *parser, const input_table *table) {
+bool input_table_as_matrix(input_parser *parser, input_table *table) {
   input_matrix *matrix = parser->matrix;
+  const bool is_one_too_many = matrix->columns != 3 && matrix->rows == matrix->columns + 1;
+  if ((is_one_too_many || matrix->columns == 3) &&
+      input_starts_with_column_numbers(matrix, table) &&
+      !input_drop_column_numbers(parser, table, is_one_too_many))
+    return false;
   if (matrix->columns != 3 && matrix->rows == matrix->columns) return take_array(parser);
   if (matrix->columns != 3)
     return input_refuse(input_at_row(parser, table, 0),

@@ -1,52 +1,33 @@
 /* Vectors from a table: plain columns, columns beside row numbers, or triplets. The matrix' order
    and the heading tell these apart. */
+#include <math.h>
 #include <stdlib.h>
-#include <string.h>
-#include <strings.h>
 
 #include "command/input/table.h"
 
 /* In fewer rows, values count up by chance too often. */
 enum { FEWEST_COUNTED_ROWS = 3 };
 
-typedef enum first_column { UNSAID, ROW_NUMBERS, VALUES } first_column;
-
-static first_column headed_as(const input_table *table) {
-  static const char *const NUMBERS[] = {"i",  "row",  "rows", "index",
-                                        "id", "node", "dof",  "unnamed"};
-  const char *word = table->heading + strspn(table->heading, "\"");
-  const size_t length = strcspn(word, " ,;|:\"");
-  if (table->has_empty_heading) return ROW_NUMBERS;
-  for (size_t k = 0; k < sizeof NUMBERS / sizeof *NUMBERS; ++k)
-    if (length == strlen(NUMBERS[k]) && strncasecmp(word, NUMBERS[k], length) == 0)
-      return ROW_NUMBERS;
-  return length == 2 && strchr("bx", word[0]) && word[1] == '1' ? VALUES : UNSAID;
-}
-
-/* The first row, from `first` on, at which the column stops counting up by one. */
-static int64_t end_of_counting(const input_matrix *cells, int64_t first, int64_t column) {
-  int64_t row = first;
-  while (row < cells->rows &&
-         input_cell(cells, row, column) == input_cell(cells, first, column) + (double)(row - first))
-    ++row;
-  return row;
-}
-
 static bool counts_rows(const input_matrix *cells, int64_t first, int64_t column) {
-  return first < cells->rows && end_of_counting(cells, first, column) == cells->rows &&
+  return first < cells->rows && input_end_of_counting(cells, first, column) == cells->rows &&
          (input_cell(cells, first, column) == 0 || input_cell(cells, first, column) == 1);
 }
 
-static void drop_leading(input_matrix *cells, int32_t rows, int32_t columns) {
-  size_t kept = 0;
-  for (size_t k = 0; k < cells->count; ++k) {
-    const input_entry cell = cells->entries[k];
-    if (cell.row >= rows && cell.column >= columns)
-      cells->entries[kept++] = (input_entry){cell.row - rows, cell.column - columns, cell.value};
+/* Consecutive whole numbers, each once, in any order and from any start. */
+static bool could_number_rows(const input_matrix *cells, int64_t column) {
+  if (!input_is_whole_column(cells, column)) return false;
+  double least = INFINITY;
+  for (int64_t row = 0; row < cells->rows; ++row)
+    least = fmin(least, input_cell(cells, row, column));
+  bool *is_listed = calloc((size_t)cells->rows + 1, sizeof *is_listed);
+  bool is_distinct = is_listed != NULL;
+  for (int64_t row = 0; is_distinct && row < cells->rows; ++row) {
+    const double place = input_cell(cells, row, column) - least;
+    is_distinct = place < (double)cells->rows && !is_listed[(size_t)place];
+    if (is_distinct) is_listed[(size_t)place] = true;
   }
-  cells->count = kept;
-  cells->rows -= rows;
-  cells->columns -= columns;
+  free(is_listed);
+  return is_distinct;
 }
 
 static void transpose_row(input_matrix *matrix) {
@@ -66,32 +47,11 @@ static bool is_sorted(const input_matrix *cells, int major) {
   return true;
 }
 
-/* pandas heads columns that have no names with 0, 1, 2. */
-static bool has_numbered_headings(const input_matrix *cells, const input_table *table) {
-  for (int64_t column = 0; column < cells->columns; ++column)
-    if (input_cell(cells, 0, column) != (double)column) return false;
-  return table->headings == 0 && !strpbrk(table->first_row, ".eE+-");
-}
-
 /* A part of a hypre vector that has been renamed: the range of its rows, and then each row. */
 static bool has_hypre_range(const input_matrix *cells) {
   return cells->columns == 2 && counts_rows(cells, 1, 0) &&
          input_cell(cells, 0, 0) == input_cell(cells, 1, 0) &&
          input_cell(cells, 0, 1) == input_cell(cells, cells->rows - 1, 0);
-}
-
-static bool take_numbered_rows(input_parser *parser, const input_table *table) {
-  input_matrix *cells = parser->matrix;
-  const int64_t end = end_of_counting(cells, 0, 0);
-  if (end < cells->rows)
-    return input_refuse(input_at_row(parser, table, end),
-                        "the first column is headed like an index, but %.15g follows %.15g; sort "
-                        "the rows as the matrix has them, and save them without the index",
-                        input_cell(cells, end, 0), input_cell(cells, end - 1, 0));
-  if (cells->columns == 1)
-    return input_refuse(input_at_row(parser, table, 0), "it has row numbers, but no values");
-  drop_leading(cells, 0, 1);
-  return true;
 }
 
 /* One column of a sparse array, with each row at most once, in any order. */
@@ -108,12 +68,12 @@ static bool lists_one_column(const input_matrix *cells, input_triplets found) {
 }
 
 /* Sets `is_taken` if the table is triplets. */
-static bool try_triplets(input_parser *parser, const input_table *table, first_column heading,
+static bool try_triplets(input_parser *parser, const input_table *table, input_column_kind heading,
                          bool *is_taken) {
   input_matrix *cells = parser->matrix;
   const input_triplets found = input_find_triplets(cells, 0);
   const bool has_all_rows = cells->rows == parser->expected.rows;
-  if (heading == VALUES || table->has_empty_heading || found.end < cells->rows ||
+  if (heading == VALUES || (heading == UNSAID && table->labels > 0) || found.end < cells->rows ||
       found.rows > parser->expected.rows || found.columns > cells->rows + 1)
     return true;
   const bool is_in_order = is_sorted(cells, 0) || is_sorted(cells, 1);
@@ -133,22 +93,30 @@ static bool try_triplets(input_parser *parser, const input_table *table, first_c
   return true;
 }
 
-/* For a column that counts the rows, where no heading says that this is its purpose. */
-static void look_for_row_numbers(input_parser *parser, const input_table *table) {
+/* Row numbers that no heading names must stand out: as plain digits beside values with points, or
+   as a column that the heading leaves out. */
+static bool starts_with_row_numbers(const input_matrix *cells, const input_table *table) {
+  if (table->labels > 0 || table->first_column_has_points || !counts_rows(cells, 0, 0))
+    return false;
+  return table->other_columns_have_points || table->heading_fields == cells->columns - 1;
+}
+
+/* For a column that numbers the rows, where no heading says that this is its purpose. */
+static void look_for_row_numbers(input_parser *parser, input_table *table) {
   input_matrix *cells = parser->matrix;
-  int64_t column = 0;
-  while (column < cells->columns && !counts_rows(cells, 0, column)) ++column;
-  if (column == 0 && !table->first_column_has_points) {
+  if (starts_with_row_numbers(cells, table)) {
     input_warn(parser,
                "the first column was taken as row numbers; if it holds values, put the heading 'b1 "
                "b2' above the numbers");
-    drop_leading(cells, 0, 1);
-  } else if (column < cells->columns) {
-    input_warn(parser,
-               "column %lld counts up, but was taken as values; row numbers must come first, under "
-               "the heading 'row value'",
-               (long long)column + 1);
+    input_drop_leading(cells, table, 0, 1);
+    return;
   }
+  for (int64_t column = 0; column < cells->columns; ++column)
+    if (could_number_rows(cells, column))
+      input_warn(parser,
+                 "column %lld looks like row numbers, but was taken as values; row numbers must be "
+                 "sorted and come first, under the heading 'row value'",
+                 (long long)column + table->labels + 1);
 }
 
 static bool refuse_lost_value(input_parser *parser, const input_table *table) {
@@ -161,14 +129,10 @@ static bool refuse_lost_value(input_parser *parser, const input_table *table) {
 }
 
 /* Takes off a first row that is no part of the vectors. */
-static bool drop_extra_row(input_parser *parser, const input_table *table) {
+static bool drop_extra_row(input_parser *parser, input_table *table) {
   input_matrix *cells = parser->matrix;
   if (has_hypre_range(cells)) {
-    drop_leading(cells, 1, 1);
-  } else if (has_numbered_headings(cells, table)) {
-    input_warn(parser, "it has one row too many, and its first, '%s', was taken as pandas' heading",
-               table->first_row);
-    drop_leading(cells, 1, 0);
+    input_drop_leading(cells, table, 1, 1);
   } else if (input_cell(cells, 0, 0) == (double)parser->expected.rows) {
     return input_refuse(input_at_row(parser, table, 0),
                         "it has one row too many; if '%s' is its length, remove that line",
@@ -177,14 +141,37 @@ static bool drop_extra_row(input_parser *parser, const input_table *table) {
   return true;
 }
 
-static bool interpret(input_parser *parser, const input_table *table) {
+static bool repeats_first_value(const input_matrix *cells) {
+  for (int64_t row = 1; row < cells->rows; ++row)
+    if (input_cell(cells, row, 0) == input_cell(cells, 0, 0)) return true;
+  return false;
+}
+
+/* What the first column holds, by its heading. */
+static input_column_kind headed_as(input_parser *parser, const input_table *table) {
+  const input_matrix *cells = parser->matrix;
+  const bool has_all_rows = parser->expected.rows == 0 || cells->rows == parser->expected.rows;
+  /* A guess has as many columns as the right-hand side, whatever they look like. */
+  if (has_all_rows && cells->columns == parser->expected.columns) return VALUES;
+  if (table->first_column != ROW_NUMBERS) return table->first_column;
+  /* "i" may as well name a current, or a coordinate on a grid. */
+  const bool is_grid = parser->expected.rows == 0 && repeats_first_value(cells);
+  if (cells->columns > 1 && !is_grid && input_is_whole_column(cells, 0)) return ROW_NUMBERS;
+  input_warn(parser, "column %d is headed like an index, but was taken as values",
+             table->labels + 1);
+  return VALUES;
+}
+
+static bool interpret(input_parser *parser, input_table *table) {
   input_matrix *cells = parser->matrix;
   const int64_t order = parser->expected.rows;
-  const bool has_all_rows = order == 0 || cells->rows == order;
-  /* A guess has as many columns as the right-hand side, whatever they look like. */
-  const bool has_all_columns = has_all_rows && cells->columns == parser->expected.columns;
-  const first_column heading =
-      has_all_columns && !table->has_empty_heading ? VALUES : headed_as(table);
+  const bool is_one_too_many = order > 0 && cells->rows == order + 1;
+  const bool has_column_numbers =
+      (is_one_too_many || (order > 0 && cells->rows != order && cells->columns == 3)) &&
+      input_starts_with_column_numbers(cells, table) && !has_hypre_range(cells);
+  if (has_column_numbers && !input_drop_column_numbers(parser, table, is_one_too_many))
+    return false;
+  const input_column_kind heading = headed_as(parser, table);
   if (cells->rows == 1 && order > 1 && cells->columns == order) {
     transpose_row(cells);
     return true;
@@ -194,13 +181,13 @@ static bool interpret(input_parser *parser, const input_table *table) {
   if (cells->rows < order && cells->rows + table->headings >= order)
     return refuse_lost_value(parser, table);
   if (order > 0 && cells->rows == order + 1) return drop_extra_row(parser, table);
-  if (heading == ROW_NUMBERS && (cells->columns > 1 || end_of_counting(cells, 0, 0) == cells->rows))
-    return take_numbered_rows(parser, table);
-  if (heading == UNSAID && order >= FEWEST_COUNTED_ROWS && cells->columns > 1)
+  if (heading == ROW_NUMBERS) return input_drop_row_numbers(parser, table, 1);
+  if (heading == UNSAID && !has_column_numbers && order >= FEWEST_COUNTED_ROWS &&
+      cells->columns > 1)
     look_for_row_numbers(parser, table);
   return true;
 }
 
-bool input_table_as_vectors(input_parser *parser, const input_table *table) {
+bool input_table_as_vectors(input_parser *parser, input_table *table) {
   return interpret(parser, table) && input_check_size(parser, (int64_t)parser->matrix->count);
 }

@@ -69,6 +69,7 @@ class Petsc(KnownSystem):
     def test_printed_vectors(self):
         self.solves("a.mtx", "petsc-b-matlab.m")
         self.solves("a.mtx", "petsc-b-two-ranks.txt", warning="six digits", within=1e-5)
+        self.solves("a.mtx", self.write("b", "Vec Object: b 1 MPI process\n  type: seq\n" + numbered("%d: %r")))
 
     def test_what_is_not_read_is_named(self):
         whole, vector = (DATA / "petsc32-A.bin").read_bytes(), struct.pack(">ii", 1211214, 7)
@@ -123,6 +124,39 @@ class Tables(KnownSystem):
             with self.subTest(text):
                 self.solves("a.mtx", self.write("b", text), warning=warning)
         self.solves("a.mtx", self.write("b", ",0,1\n" + numbered("%d,1,%r")), b=[1] * 7 + B)
+
+    def test_pandas_labels_are_never_data(self):
+        full = [[sum(value for i, j, value in ENTRIES if (i, j) == (row, column)) for column in range(7)] for row in range(7)]
+        rows, names = [",".join(map(repr, row)) for row in full], "0,1,2,3,4,5,6\n"
+        for text, warning in (("," + names + lines("%d,%s", enumerate(rows)), None), (names + lines("%s", rows), "pandas"),
+                              (",row,col,val\n" + lines("%d,%s", zip(range(99, 0, -1), triplets("%d,%d,%r").split())), None),
+                              ("\trow\tcol\tval\n" + lines("%d\t%s", enumerate(triplets("%d\t%d\t%r").splitlines())), None),
+                              ("0,1,2\n" + triplets("%.1f,%.1f,%r", 0), "pandas"), ("0,1,2\n" + triplets("%.1f,%.1f,%r"), "pandas")):
+            with self.subTest(text):
+                self.solves(self.write("a", text), "b", warning=warning)
+        upper = triplets("%d,%d,%r", 0, [entry for entry in ENTRIES if entry[0] <= entry[1]])
+        self.refused([self.write("a", "0,1,2\n" + upper)], "a: line 1", "replace it with the heading 'row column value'")
+        self.solves(self.write("a", "row column value\n" + upper), "b", warning="upper triangle")
+        twice = [(k, k, value) for k, value in enumerate(B)]
+        for text, warning in ((",index,b\n" + lines("%d,%d,%r", twice), None), (",Unnamed: 0,0\n" + lines("%d,%d,%r", twice), None),
+                              ("Unnamed: 0,0\n" + numbered("%d,%r"), None), ("node,0\n" + numbered("%d,%r"), None),
+                              ("gid,b\n" + numbered("%d,%r", 100), None), (",row,col,val\n" + lines("%d,%d,0,%r", twice), None),
+                              ("\tindex\tb\n" + lines("%d\t%d\t%r", twice), None), ("\trow\tcol\tval\n" + lines("%d\t%d\t0\t%r", twice), None),
+                              ("0,1,2\n" + numbered("%.1f,0.0,%r"), "pandas")):
+            with self.subTest(text):
+                self.solves("a.mtx", self.write("v", text), warning=warning)
+        self.refused(["a.mtx", "--rhs", self.write("v", ",index,b\n" + lines("%d,%d,1.5", enumerate([1, 0, 2, 3, 4, 5, 6])))], "0 follows 1")
+
+    def test_values_that_look_like_row_numbers_are_kept(self):
+        ramp, shuffled = [*range(7)], [3, 0, 6, 1, 5, 2, 4]
+        for heading, first, second, warning in (("", ramp, [1] * 7, "column 1"), ("", shuffled, B, "sorted"), ("", [*range(50, 57)], B, "column 1"),
+                                                ("i j\n", B, B, "as values"), ("# node loads\n", [2] * 7, B, None), ("# b1 b2\n", ramp, B, None)):
+            with self.subTest(heading=heading, first=first):
+                self.solves("a.mtx", self.write("v", heading + lines("%r %r", zip(first, second))), b=first + second, warning=warning, within=1e-11)
+        self.solves("a.mtx", self.write("v", "i\n" + lines("%d", ramp)), b=ramp, warning="as values")
+        self.solves("a.mtx", self.write("v", '"x"\n' + lines('"%d" 1', range(1, 8))), b=[1] * 7, warning="row numbers")
+        self.solves("a.mtx", self.write("v", "b1,0\n" + lines("%d,%r", zip(shuffled, B))), b=shuffled + B)
+        self.solves("a.mtx", self.write("v", "# row value\n" + numbered("%.18e %.18e")))
 
     def test_the_true_cause_is_named(self):
         for text, line, cause in (("load\nn/a\n" + lines("%r", B[1:]), "line 2", "'n/a' is not a number"), ("NA\n" + lines("%r", B[1:]), "line 1", "'NA'"),
@@ -253,6 +287,11 @@ class Parameters(CommandTest):
             iterations, warnings = self.outcome(text)
             self.assertEqual(iterations, self.iterations(tolerance))
             self.assertIn("--precond", warnings)
+
+    def test_a_deck_for_aztecoo_gives_its_tolerance_and_limit(self):
+        for setting, iterations in ((key("Tolerance", "double", 1e-3), self.iterations(1e-3)), (key("Max Iterations", "int", 4), 4)):
+            solvers = sublist("Linear Solver Types", sublist("AztecOO", sublist("Forward Solve", setting)))
+            self.assertEqual(self.outcome(sublist("deck", key("Linear Solver Type", "string", "AztecOO"), solvers)), (iterations, ""))
 
 
 if __name__ == "__main__":
