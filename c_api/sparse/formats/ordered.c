@@ -169,16 +169,18 @@ static bool fill_by_rows(const pcgrr_split *split, bool is_upper, pcgrr_ordered 
 bool pcgrr_ordered_make(const pcgrr_split *lower, const pcgrr_split *upper, bool must_go_by_level,
                         pcgrr_ordered *copy) {
   const size_t rows = (size_t)(upper ? upper : lower)->rows.count;
-  if (!copy->place_of && !copy->upper.offsets) {
+  bool is_by_level = copy->place_of;
+  if (!is_by_level && !copy->upper.offsets) {
     *copy = (pcgrr_ordered){.rows = rows, .is_mirrored = !lower};
-    if (!plan_by_level(lower, upper, copy)) {
+    is_by_level = plan_by_level(lower, upper, copy);
+    if (!is_by_level) {
       pcgrr_ordered_free(copy);
       if (must_go_by_level) return false;
       *copy = (pcgrr_ordered){.rows = rows, .places = rows, .is_mirrored = !lower};
     }
   }
   bool (*const fill)(const pcgrr_split *, bool, pcgrr_ordered *) =
-      copy->place_of ? fill_by_level : fill_by_rows;
+      is_by_level ? fill_by_level : fill_by_rows;
   if ((!upper || fill(upper, true, copy)) && (!lower || fill(lower, false, copy))) return true;
   pcgrr_ordered_free(copy);
   return false;
