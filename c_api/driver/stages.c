@@ -70,7 +70,9 @@ static void iterate(pcgrr_stages *stages, pcgrr_solve *solve, pcgrr_task task) {
 }
 
 static bool may_be_singular(const pcgrr_record *record) {
-  return pcgrr_has_broken_down(record) && record->findings.ending != OUTCOME_NOT_FINITE;
+  const pcgrr_outcome ending = record->findings.ending;
+  return ending == OUTCOME_NULL_SPACE_FOUND ||
+         (pcgrr_has_broken_down(record) && ending != OUTCOME_NOT_FINITE);
 }
 
 static bool any_may_be_singular(const pcgrr_solve *solve, pcgrr_selection columns) {
@@ -80,29 +82,48 @@ static bool any_may_be_singular(const pcgrr_solve *solve, pcgrr_selection column
   return false;
 }
 
+/* Pipelining is the first to fail on a b that is outside the matrix' range. */
+typedef struct constants_watch {
+  pcgrr_stages *stages;
+  pcgrr_solve *solve;
+  bool has_looked, has_found;
+} constants_watch;
+
+static pcgrr_outcome look_for_constants(void *context, const pcgrr_progress *progress) {
+  constants_watch *watch = context;
+  if (!progress->has_fallen_back || watch->has_looked) return OUTCOME_PROGRESS;
+  watch->has_looked = true;
+  watch->has_found =
+      pcgrr_null_space_infer(&watch->stages->null_space, watch->solve, &watch->stages->task, true);
+  return watch->has_found ? OUTCOME_NULL_SPACE_FOUND : OUTCOME_PROGRESS;
+}
+
 static pcgrr_task task_on(const pcgrr_stages *stages, pcgrr_selection group,
-                          const pcgrr_watcher *watcher) {
+                          const pcgrr_watcher *watchers) {
   pcgrr_task task = stages->task;
   task.columns = group;
-  task.watchers = watcher;
+  task.watchers = watchers;
   return task;
 }
 
+/* A group that fails gets a second try if the constants prove to be a null space. */
 static void solve_group(pcgrr_stages *stages, pcgrr_solve *solve, pcgrr_selection group) {
   pcgrr_symmetry_watch symmetry;
-  pcgrr_symmetry_watch_init(&symmetry, &stages->matrix.op, &stages->diagonal.op);
-  pcgrr_task task = task_on(stages, group, &symmetry.watcher);
+  pcgrr_symmetry_watch_init(&symmetry, &stages->matrix.op, &stages->diagonal.op, solve->rows);
+  constants_watch constants = {.stages = stages, .solve = solve};
+  const pcgrr_watcher watchers = {look_for_constants, &constants, &symmetry.watcher};
+  pcgrr_task task = task_on(stages, group, &watchers);
   iterate(stages, solve, task);
-  if (solve->comm.halted || pcgrr_blame_asymmetry(&symmetry, solve, &task) ||
-      !any_may_be_singular(solve, group))
-    return;
-  solve->space.active = stages->task.columns;
-  if (!pcgrr_null_space_infer(&stages->null_space, solve, &stages->task) ||
-      !pcgrr_reopen(solve, group, may_be_singular))
-    return;
-  task = task_on(stages, group, &symmetry.watcher);
-  task.has_guess = true;
-  iterate(stages, solve, task);
+  const bool has_null_space =
+      constants.has_found ||
+      (any_may_be_singular(solve, group) &&
+       pcgrr_null_space_infer(&stages->null_space, solve, &stages->task, false));
+  if (has_null_space && pcgrr_reopen(solve, group, may_be_singular)) {
+    task = task_on(stages, group, &symmetry.watcher);
+    task.has_guess = true;
+    iterate(stages, solve, task);
+  }
+  pcgrr_blame_asymmetry(&symmetry, solve, &task);
 }
 
 /* A column that met its tolerance waited for the caller's word, which may never have come. */

@@ -10,6 +10,7 @@ typedef struct pcgrr_progress {
   int64_t steps;           /* of this run */
   double largest_quotient; /* a Rayleigh quotient of M^-1 A; 0 where rounding makes it up */
   bool is_conjugate;       /* the method checks that its directions are, and has found them so */
+  bool has_fallen_back;    /* on classical CG */
   int slowest;             /* the column that is furthest from its goal, */
   double residual;         /* its |r|, relative to its reference, */
   pcgrr_vector r;          /* and where that r is */

@@ -5,17 +5,7 @@
 #include "methods/methods.h"
 
 /* In the probes. */
-enum {
-  GAP,
-  RESIDUAL,
-  X_SQUARED,
-  MOVEMENT_SQUARED,
-  ENERGY,
-  X_DOT_GAP,
-  TRAVEL_SQUARED,
-  GAMMA,
-  NOISE_SQUARED
-};
+enum { GAP, RESIDUAL, X_SQUARED, MOVEMENT_SQUARED, ENERGY, X_DOT_GAP, TRAVEL_SQUARED, GAMMA };
 
 void pcgrr_export_iterate(pcgrr_run *run, int c, pcgrr_iterate which, pcgrr_vector out) {
   pcgrr_space *space = run->space;
@@ -72,37 +62,12 @@ static void form_iterate(pcgrr_run *run, int c, pcgrr_iterate which, pcgrr_vecto
                          pcgrr_vector scratch) {
   pcgrr_space *space = run->space;
   const pcgrr_column *column = &run->columns[c];
-  const bool is_hidden = column->test.stage == STAGE_HIDDEN;
   pcgrr_export_iterate(run, c, which, x);
   pcgrr_ldexp(space, c, x, column->x_exponent, x);
-  if (is_hidden || column->test.goal.error > 0)
-    pcgrr_dot_into(space, c, &pcgrr_probes(space, c)[X_SQUARED], x, x);
-  if (is_hidden)
+  if (column->test.stage == STAGE_HIDDEN)
     measure_distance(space, c, MOVEMENT_SQUARED, x, CALLER_X, column->x_exponent, scratch);
   if (run->guess != NO_VECTOR)
     measure_distance(space, c, TRAVEL_SQUARED, x, run->guess, 0, scratch);
-}
-
-/* The rounding error of a product shows in A (f x) / f - A x, for an f that is no power of two. */
-static void measure_noise(pcgrr_run *run, pcgrr_vector x, pcgrr_vector image) {
-  static const double FACTOR = 1.3;
-  pcgrr_space *space = run->space;
-  bool is_needed = false;
-  FOR_ACTIVE (c, space) {
-    const pcgrr_column *column = &run->columns[c];
-    is_needed |= pcgrr_convergence_needs_noise(&column->test, column->scalars.residual);
-  }
-  if (!is_needed) return;
-  const pcgrr_vector noise = pcgrr_borrow(space);
-  FOR_ACTIVE (c, space) {
-    pcgrr_combine(space, c, x, 0, x, FACTOR);
-  }
-  pcgrr_apply_callers(run->krylov.matrix, noise, x);
-  FOR_ACTIVE (c, space) {
-    pcgrr_combine(space, c, noise, -1, image, 1 / FACTOR);
-    pcgrr_dot_into(space, c, &pcgrr_probes(space, c)[NOISE_SQUARED], noise, noise);
-  }
-  pcgrr_return(space, noise);
 }
 
 static void form_gap(pcgrr_run *run, int c, pcgrr_iterate which, pcgrr_vector gap,
@@ -135,6 +100,7 @@ static void read_check(pcgrr_run *run, int c, pcgrr_iterate which) {
   pcgrr_column *column = &run->columns[c];
   const pcgrr_scalars *scalars = &column->scalars;
   const double *probes = pcgrr_probes(run->space, c);
+  const double least_left = probes[GAMMA] / scalars->calibrated.operator_norm;
   column->error_check =
       (pcgrr_error_check){.energy = probes[ENERGY],
                           .x = sqrt(probes[X_SQUARED]),
@@ -142,8 +108,11 @@ static void read_check(pcgrr_run *run, int c, pcgrr_iterate which) {
                           .gap = probes[GAP],
                           .x_dot_gap = probes[X_DOT_GAP],
                           .residual = probes[RESIDUAL] / column->test.goal.rhs,
-                          .least_left = probes[GAMMA] / scalars->calibrated.operator_norm};
-  const pcgrr_error_estimates errors = pcgrr_error_norm_check(&column->error, column->error_check);
+                          .least_left = least_left,
+                          .most_left = least_left * scalars->calibrated.condition};
+  const pcgrr_error_estimates errors =
+      column->test.goal.error > 0 ? pcgrr_error_norm_check(&column->error, column->error_check)
+                                  : (pcgrr_error_estimates){NAN, NAN, NAN};
   column->check = (pcgrr_check){.sign = column->outcome,
                                 .recursive = which == ITERATE_NEXT
                                                  ? pcgrr_foreseen_residual(&run->krylov, scalars)
@@ -151,14 +120,39 @@ static void read_check(pcgrr_run *run, int c, pcgrr_iterate which) {
                                 .residual = probes[RESIDUAL],
                                 .gap = probes[GAP],
                                 .movement = sqrt(probes[MOVEMENT_SQUARED] / probes[X_SQUARED]),
-                                .error = column->test.goal.error > 0 ? errors.error : NAN,
-                                .floor_error = column->test.goal.error > 0 ? errors.at_floor : NAN,
-                                .noise = sqrt(probes[NOISE_SQUARED])};
+                                .error = errors.error,
+                                .floor_error = errors.at_floor,
+                                .forecast = errors.forecast,
+                                .x = sqrt(probes[X_SQUARED]),
+                                .energy = probes[ENERGY]};
+}
+
+/* One more product and reduction, which few checks need. */
+static void measure_noise(pcgrr_run *run, pcgrr_vector work) {
+  pcgrr_space *space = run->space;
+  bool is_needed = false;
+  FOR_ACTIVE (c, space) {
+    is_needed |= pcgrr_convergence_needs_noise(&run->columns[c].test, run->columns[c].check);
+  }
+  if (!is_needed) return;
+  const pcgrr_vector image = pcgrr_borrow(space), noise = pcgrr_borrow(space);
+  FOR_ACTIVE (c, space) {
+    pcgrr_export_iterate(run, c, ITERATE_CURRENT, work);
+    pcgrr_ldexp(space, c, work, run->columns[c].x_exponent, work);
+  }
+  pcgrr_apply_callers(run->krylov.matrix, image, work);
+  pcgrr_rounding_of_product(run->krylov.matrix, noise, image, work);
+  pcgrr_clear_probes(space);
+  pcgrr_norms_of(space, &noise, 1, 1U);
+  FOR_ACTIVE (c, space) {
+    run->columns[c].check.noise = *pcgrr_probes(space, c);
+  }
+  pcgrr_return(space, image);
+  pcgrr_return(space, noise);
 }
 
 bool pcgrr_check_true_residual(pcgrr_run *run, pcgrr_iterate which, pcgrr_vector residual) {
   pcgrr_space *space = run->space;
-  const bool estimates_error = run->solve->options.error_tolerance > 0;
   const pcgrr_vector work = pcgrr_borrow(space);
   pcgrr_clear_probes(space);
   FOR_ACTIVE (c, space) {
@@ -166,21 +160,20 @@ bool pcgrr_check_true_residual(pcgrr_run *run, pcgrr_iterate which, pcgrr_vector
   }
   pcgrr_apply_callers(run->krylov.matrix, residual, work);
   FOR_ACTIVE (c, space) {
-    if (estimates_error) pcgrr_dot_into(space, c, &pcgrr_probes(space, c)[ENERGY], work, residual);
-  }
-  if (which == ITERATE_CURRENT) measure_noise(run, work, residual);
-  FOR_ACTIVE (c, space) {
+    pcgrr_dot_into(space, c, &pcgrr_probes(space, c)[X_SQUARED], work, work);
+    pcgrr_dot_into(space, c, &pcgrr_probes(space, c)[ENERGY], work, residual);
     pcgrr_combine(space, c, residual, ldexp(1, run->columns[c].b_exponent), run->task->b, -1);
   }
   pcgrr_project_on_range(run->krylov.matrix, residual);
-  if (estimates_error) measure_for_error(run, which, work, residual);
+  if (run->solve->options.error_tolerance > 0) measure_for_error(run, which, work, residual);
   FOR_ACTIVE (c, space) {
     form_gap(run, c, which, work, residual);
   }
-  const bool works = pcgrr_norms_of(space, (pcgrr_vector[]){work, residual}, 2, 1U << GAP);
-  pcgrr_return(space, work);
+  pcgrr_norms_of(space, (pcgrr_vector[]){work, residual}, 2, 1U << GAP);
   FOR_ACTIVE (c, space) {
     read_check(run, c, which);
   }
-  return works;
+  if (which == ITERATE_CURRENT) measure_noise(run, work);
+  pcgrr_return(space, work);
+  return !space->comm->halted;
 }

@@ -66,8 +66,11 @@ static double unscaled(const pcgrr_run *run, double quotient) {
 }
 
 static void obey_watchers(pcgrr_run *run) {
-  pcgrr_progress progress = {
-      .steps = run->krylov.steps, .is_conjugate = run->krylov.method->grouped, .r = R};
+  pcgrr_progress progress = {.steps = run->krylov.steps,
+                             .is_conjugate = run->krylov.method->grouped,
+                             .has_fallen_back = run->krylov.method->exact_curvature &&
+                                                run->solve->options.method != PCGRR_METHOD_CG,
+                             .r = R};
   FOR_SELECTED (c, run->live) {
     const pcgrr_column *column = &run->columns[c];
     const double residual = column->scalars.residual / column->record->reference;

@@ -26,6 +26,7 @@ typedef struct pcgrr_column {
   pcgrr_error_norm error;
   pcgrr_lanczos lanczos;
   int b_exponent, x_exponent; /* working units are 2^exponent times the caller's */
+  double rhs_norm;
   int64_t earlier_replacements;
   pcgrr_record *record;
 } pcgrr_column;

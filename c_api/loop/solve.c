@@ -6,7 +6,8 @@
 #include "support.h"
 
 void pcgrr_record_init(pcgrr_record *record) {
-  *record = (pcgrr_record){.guess_residual = NAN,
+  *record = (pcgrr_record){.guess_norm = NAN,
+                           .guess_residual = NAN,
                            .guess_preconditioned = NAN,
                            .findings = {.residual = NAN, .error = NAN},
                            .reference = NAN,

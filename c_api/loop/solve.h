@@ -9,7 +9,7 @@
 /* Of one right-hand side, over all runs of CG. A figure that is not known is NaN. */
 typedef struct pcgrr_record {
   /* In the caller's units. Whoever first changes the caller's guess measures its two norms. */
-  double guess_residual, guess_preconditioned;
+  double guess_norm, guess_residual, guess_preconditioned;
   double left_out; /* the part of the caller's b that CG is not given, as no x can reach it */
 
   /* In working units, which are 2^exponent times the caller's. */

@@ -149,8 +149,9 @@ static bool accept_residual(pcgrr_space *space, pcgrr_column *column, int c) {
     column->b_exponent = pcgrr_exponent_for(fmax(size[SIZE_OF_B], size[SIZE_OF_R]));
     pcgrr_ldexp(space, c, R, column->b_exponent, R);
   }
-  column->test.goal.rhs =
-      ldexp(hypot(size[SIZE_OF_B], column->record->left_out), column->b_exponent);
+  if (isnan(column->record->guess_norm))
+    column->record->guess_norm = is_solved_by_zero ? 0 : size[SIZE_OF_X];
+  column->rhs_norm = ldexp(hypot(size[SIZE_OF_B], column->record->left_out), column->b_exponent);
   return is_solved_by_zero ? size[SIZE_OF_R] != 0 : column->b_exponent != 0;
 }
 
@@ -205,7 +206,7 @@ static void set_goal(const pcgrr_run *run, pcgrr_column *column, const double *p
   const pcgrr_options *options = &run->solve->options;
   pcgrr_record *record = column->record;
   const int exponent = record->exponent = column->b_exponent;
-  const double rhs = column->test.goal.rhs, residual = probes[SIZE_OF_R];
+  const double rhs = column->rhs_norm, residual = probes[SIZE_OF_R];
   record->findings.inconsistent = ldexp(record->left_out, exponent);
   const double of_guess = isnan(record->guess_residual)
                               ? hypot(residual, record->findings.inconsistent)
@@ -221,6 +222,7 @@ static void set_goal(const pcgrr_run *run, pcgrr_column *column, const double *p
   record->guess_preconditioned = ldexp(preconditioned, -exponent);
   record->reference = references[options->reference];
   record->findings.goal = choose_goal(record, options, rhs, of_guess, residual);
+  record->findings.goal.guess = ldexp(record->guess_norm, exponent - run->scaled_matrix.exponent);
   record->findings.residual = residual;
   column->test = pcgrr_convergence_start(record->findings.goal, residual);
   record->findings.floor = pcgrr_convergence_floor(&column->test);

@@ -46,6 +46,20 @@ static inline void pcgrr_apply_callers(pcgrr_op *op, pcgrr_vector y, pcgrr_vecto
   (op->methods->apply_callers ? op->methods->apply_callers : op->methods->apply)(op, y, x);
 }
 
+/* noise = about the rounding error of image = op x, which shows in op (f x) / f - op x if f is no
+   power of two. It scales x by f. */
+static inline void pcgrr_rounding_of_product(pcgrr_op *op, pcgrr_vector noise, pcgrr_vector image,
+                                             pcgrr_vector x) {
+  const double factor = 1.3;
+  FOR_ACTIVE (c, op->space) {
+    pcgrr_combine(op->space, c, x, 0, x, factor);
+  }
+  pcgrr_apply_callers(op, noise, x);
+  FOR_ACTIVE (c, op->space) {
+    pcgrr_combine(op->space, c, noise, -1, image, 1 / factor);
+  }
+}
+
 /* The iterations in which a preconditioner usually gains so many digits, or 0 if it cannot tell. */
 static inline int64_t pcgrr_expected_steps(const pcgrr_op *op, double digits) {
   return op->methods->expected_steps ? op->methods->expected_steps(op, digits) : 0;

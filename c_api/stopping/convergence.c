@@ -16,6 +16,8 @@ static const double FLOOR_SPREAD = 100;
 static const double PLAUSIBLE_FLOOR = 1e-3;
 /* No restart can lower a residual of this share of the size. */
 static const double ROUNDING_OF_B = 4 * ROUNDOFF;
+/* The rounding of (x, A x) is this share of it at most, unless x has grown so many times. */
+static const double LOST = 0.1, RUNAWAY = 10;
 /* x has settled once so many steps have each moved it by less than this share. */
 static const double SETTLED = 1e-12;
 enum { STILL_STEPS = 4 };
@@ -46,8 +48,21 @@ pcgrr_convergence pcgrr_convergence_start(pcgrr_goal goal, double residual) {
   return test;
 }
 
-bool pcgrr_convergence_needs_noise(const pcgrr_convergence *test, double recursive) {
-  return test->goal.accepts_floor && (test->r_has_met_target || recursive <= test->goal.target);
+/* On a system with no solution, x grows along a null vector until rounding makes the matrix
+   regular. r then converges, and b - Ax has a floor, but the energy of that x is lost in its
+   rounding. */
+static bool has_run_away(const pcgrr_convergence *test, pcgrr_check check, double rounding) {
+  const bool looks_final =
+      check.residual <= FLOOR_SPREAD * rounding || check.error <= test->goal.error;
+  return looks_final && check.residual > test->goal.target &&
+         check.x * rounding > LOST * fabs(check.energy) && check.x > RUNAWAY * test->goal.guess;
+}
+
+bool pcgrr_convergence_needs_noise(const pcgrr_convergence *test, pcgrr_check check) {
+  const pcgrr_goal goal = test->goal;
+  const bool may_accept = goal.accepts_floor && check.residual > goal.target &&
+                          (test->r_has_met_target || check.recursive <= goal.target);
+  return may_accept || has_run_away(test, check, check.gap);
 }
 
 double pcgrr_rounding_of_b(pcgrr_goal goal) { return FLOOR_SPREAD * ROUNDOFF * goal.rhs; }
@@ -185,7 +200,15 @@ static void keep(pcgrr_convergence *test, pcgrr_check check) {
   test->kept_at = test->steps;
 }
 
+/* The forecast must fall by about as much as the check has missed the tolerance. */
+static void plan_next_error_check(pcgrr_convergence *test, pcgrr_check check) {
+  const double factor = fmin(0.5, fmax(1e-2, test->goal.error / check.error));
+  test->check_error_below =
+      fmin(test->goal.error, check.forecast * (isnan(check.error) ? 0.5 : factor));
+}
+
 pcgrr_decision pcgrr_convergence_decide(pcgrr_convergence *test, pcgrr_check check) {
+  if (has_run_away(test, check, check.noise)) return (pcgrr_decision){OUTCOME_STUCK, false};
   const bool keeps = is_better(test, check) || check.error <= test->goal.error;
   const int64_t steps = test->steps - test->kept_at;
   if (keeps) {
@@ -195,8 +218,7 @@ pcgrr_decision pcgrr_convergence_decide(pcgrr_convergence *test, pcgrr_check che
     test->rounding = fmax(test->rounding, check.gap);
   }
   if (check.noise > 0 && check.residual < FLOOR_SPREAD * test->best) test->noise = check.noise;
-  if (check.error > test->goal.error)
-    test->check_error_below = fmin(test->goal.error, check.error / 2);
+  plan_next_error_check(test, check);
   test->r_has_met_target |= test->goal.target > 0 && check.recursive <= test->goal.target;
   /* An iterate that is not worth keeping shows that r leads nowhere. */
   if (!keeps && check.recursive < test->best_recursive) check.movement = 0;

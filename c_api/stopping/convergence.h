@@ -13,6 +13,7 @@ typedef struct pcgrr_goal {
      `accepts_floor`, any residual that rounding explains. */
   double at_floor;
   bool accepts_floor;
+  double guess;     /* |x0|, in the units of x */
   double rhs, size; /* |b|, and the larger of that and the guess's residual */
   double error;     /* the tolerance on the estimate of the relative error, or 0 */
   bool seeks_floor; /* the paper's methods do not: they are there to show their own */
@@ -28,6 +29,8 @@ typedef struct pcgrr_check {
   double error;       /* the estimate, or NaN */
   double floor_error; /* the same, should the solve be at its floor */
   double noise;       /* the rounding error of A x, where pcgrr_convergence_needs_noise() */
+  double forecast;    /* of the error, by the steps alone */
+  double x, energy;   /* |x| and (x, A x) */
   bool is_refused;    /* by the caller, so that no tolerance counts */
 } pcgrr_check;
 
@@ -65,8 +68,8 @@ bool pcgrr_convergence_is_due(pcgrr_convergence *test, double recursive, double 
 pcgrr_decision pcgrr_convergence_decide(pcgrr_convergence *test, pcgrr_check check);
 /* For a solve that ends for another reason: whether its last iterate is the one to return. */
 bool pcgrr_convergence_keeps_last(pcgrr_convergence *test, pcgrr_check check);
-/* Whether the next check, at this |r|, must measure its `noise`. */
-bool pcgrr_convergence_needs_noise(const pcgrr_convergence *test, double recursive);
+/* Whether a check must go on to measure its `noise`. */
+bool pcgrr_convergence_needs_noise(const pcgrr_convergence *test, pcgrr_check check);
 /* The largest residual that the goal lets pass as the floor. */
 double pcgrr_convergence_floor(const pcgrr_convergence *test);
 /* The part of b that its own rounding may have put outside the matrix' range. */

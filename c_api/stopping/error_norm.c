@@ -17,6 +17,11 @@ static const double CANCELLATION = 1e-6;
 /* The solution counts as at most this many times as stiff as the correction to the guess. */
 static const double STIFFER = 16;
 
+/* A guess is poor if its error has this many times the solution's energy. Rounding then brings back
+   eigenvalues that CG had done with, but it has seen the least of them, which gives an upper bound.
+ */
+static const double POOR = 1e4;
+
 /* An update reads its whole window, so a long one is read less often. */
 enum { UPDATES_IN_A_WINDOW = 64 };
 
@@ -102,12 +107,15 @@ pcgrr_error_estimates pcgrr_error_norm_check(const pcgrr_error_norm *norm,
                                              pcgrr_error_check check) {
   /* An x with a larger residual than 0 has may be on its way to infinity, with no solution to find.
    */
-  if (!(check.least_left >= 0 && check.residual <= 1)) return (pcgrr_error_estimates){NAN, NAN};
+  if (!(check.least_left >= 0 && check.residual <= 1))
+    return (pcgrr_error_estimates){NAN, NAN, relative(norm->accepted, reference_of(norm, check))};
+  const double bound =
+      norm->gained > POOR * sure_energy(check) ? check.most_left : check.least_left;
   const double by_gap = fmax(1, 4 * check.gap / norm->accepted_residual);
   return (pcgrr_error_estimates){
-      relative(at_least(norm->accepted * by_gap * by_gap, check.least_left),
-               reference_of(norm, check)),
-      relative(at_least(norm->in_cycle / UNSEEN, check.least_left), sure_energy(check))};
+      relative(at_least(norm->accepted * by_gap * by_gap, bound), reference_of(norm, check)),
+      relative(at_least(norm->in_cycle / UNSEEN, check.least_left), sure_energy(check)),
+      relative(norm->accepted, reference_of(norm, check))};
 }
 
 void pcgrr_error_norm_rebase(pcgrr_error_norm *norm, pcgrr_error_check check) {

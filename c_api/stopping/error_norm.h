@@ -32,12 +32,14 @@ typedef struct pcgrr_error_check {
   double x_dot_gap;  /* has the rounding error of `energy` */
   double residual;   /* |r| over |b| */
   double least_left; /* (r, M^-1 r) / |M^-1 A|, which the squared error cannot be below */
+  double most_left;  /* the same over the least eigenvalue that has been seen */
 } pcgrr_error_check;
 
 /* Relative errors, or NaN while there is no estimate. */
 typedef struct pcgrr_error_estimates {
   double error;
   double at_floor; /* should the solve be at its floor */
+  double forecast; /* by the steps alone */
 } pcgrr_error_estimates;
 
 /* `of_guess` is (x0, b + r0), which the gains add to. */

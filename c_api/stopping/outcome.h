@@ -33,7 +33,8 @@ typedef enum pcgrr_outcome {
   OUTCOME_STOP_REQUESTED,
 
   /* From a watcher. */
-  OUTCOME_PAUSED, /* a wrapper will go on from this x */
+  OUTCOME_PAUSED,           /* a wrapper will go on from this x */
+  OUTCOME_NULL_SPACE_FOUND, /* the same, on another system */
   OUTCOME_NOT_SYMMETRIC,
   OUTCOMES
 } pcgrr_outcome;

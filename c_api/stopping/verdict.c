@@ -35,13 +35,18 @@ static const pcgrr_verdict FAILURES[OUTCOMES] = {
     [OUTCOME_STOP_REQUESTED] = {PCGRR_STOPPED, PCGRR_TEST_NONE,
                                 "stopped on request; x can serve as the next guess"}};
 
+/* The assembly of b explains a part outside the matrix' range up to this share, and no more. */
+static const double ASSEMBLY = 1e-10;
+
 static pcgrr_test test_that_is_met(const pcgrr_findings *found) {
   const pcgrr_goal goal = found->goal;
   if (found->residual <= goal.limit) return PCGRR_TEST_RESIDUAL;
   /* A residual that was met, and has been measured again, may have moved by its rounding. */
   const bool r_has_met_target =
       found->ending == OUTCOME_MET_AT_FLOOR || found->ending == OUTCOME_RESIDUAL_MET;
-  if (r_has_met_target && found->residual <= found->floor) return PCGRR_TEST_FLOOR;
+  const bool has_solution =
+      found->inconsistent <= fmax(fmax(goal.limit, goal.at_floor), ASSEMBLY * goal.rhs);
+  if (r_has_met_target && has_solution && found->residual <= found->floor) return PCGRR_TEST_FLOOR;
   /* The error of a system with no solution means nothing. */
   if (found->ending == OUTCOME_ERROR_MET && found->error <= goal.error &&
       isfinite(found->residual) && found->inconsistent <= fmax(goal.limit, goal.error * goal.rhs))
@@ -50,7 +55,9 @@ static pcgrr_test test_that_is_met(const pcgrr_findings *found) {
 }
 
 pcgrr_verdict pcgrr_verdict_of(const pcgrr_findings *findings) {
-  if (findings->ending == OUTCOME_PROGRESS || findings->ending == OUTCOME_PAUSED) return RUNNING;
+  if (findings->ending == OUTCOME_PROGRESS || findings->ending == OUTCOME_PAUSED ||
+      findings->ending == OUTCOME_NULL_SPACE_FOUND)
+    return RUNNING;
   const pcgrr_test test = test_that_is_met(findings);
   if (test != PCGRR_TEST_NONE && findings->is_confirmed)
     return (pcgrr_verdict){PCGRR_CONVERGED, test, ""};

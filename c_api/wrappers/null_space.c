@@ -145,9 +145,15 @@ void pcgrr_null_space_begin(pcgrr_null_space *null_space, pcgrr_solve *solve, pc
   }
 }
 
-bool pcgrr_null_space_infer(pcgrr_null_space *null_space, pcgrr_solve *solve, pcgrr_task *task) {
-  return null_space->b == NO_VECTOR && pcgrr_has_steps_of(&solve->space, 3) &&
-         infer(null_space, solve, task, false);
+bool pcgrr_null_space_infer(pcgrr_null_space *null_space, pcgrr_solve *solve, pcgrr_task *task,
+                            bool must_be_exact) {
+  if (solve->comm.halted || null_space->b != NO_VECTOR || !pcgrr_has_steps_of(&solve->space, 3))
+    return false;
+  const pcgrr_selection active = solve->space.active;
+  solve->space.active = task->columns;
+  const bool is_inferred = infer(null_space, solve, task, must_be_exact);
+  solve->space.active = active;
+  return is_inferred;
 }
 
 void pcgrr_null_space_end(pcgrr_null_space *null_space, pcgrr_space *space) {

@@ -28,8 +28,10 @@ void pcgrr_null_space_propose(pcgrr_space *space, double votes[NULL_SPACE_VOTES]
    the task its own matrix and b. */
 void pcgrr_null_space_begin(pcgrr_null_space *null_space, pcgrr_solve *solve, pcgrr_task *task,
                             const double sums[NULL_SPACE_VOTES]);
-/* The same after a failure, if the solve has no null space and the constants prove to be one. */
-bool pcgrr_null_space_infer(pcgrr_null_space *null_space, pcgrr_solve *solve, pcgrr_task *task);
+/* The same for a solve that is in trouble and has no null space, if the constants prove to be one.
+ */
+bool pcgrr_null_space_infer(pcgrr_null_space *null_space, pcgrr_solve *solve, pcgrr_task *task,
+                            bool must_be_exact);
 void pcgrr_null_space_end(pcgrr_null_space *null_space, pcgrr_space *space);
 
 /* Projects x in these columns, and measures its residual on the system that the caller posed. */

@@ -8,15 +8,16 @@
 typedef struct pcgrr_symmetry_watch {
   pcgrr_watcher watcher;
   pcgrr_op *matrix, *preconditioner;
+  double rows;
   bool is_symmetric; /* it has been found so */
-  /* The last residual that was half of the one before it here, the steps so far, and those then. */
-  double milestone;
-  int64_t steps, steps_at_milestone;
+  double milestone;  /* the last residual that was half of the milestone before it */
+  int64_t steps;
+  double falters_at;
 } pcgrr_symmetry_watch;
 
 void pcgrr_symmetry_watch_init(pcgrr_symmetry_watch *watch, pcgrr_op *matrix,
-                               pcgrr_op *preconditioner);
-/* Collective: after CG, names asymmetry as the cause where it is one. True if it has. */
-bool pcgrr_blame_asymmetry(pcgrr_symmetry_watch *watch, pcgrr_solve *solve, const pcgrr_task *task);
+                               pcgrr_op *preconditioner, double rows);
+/* Collective: after CG, names asymmetry as the cause where it is one. */
+void pcgrr_blame_asymmetry(pcgrr_symmetry_watch *watch, pcgrr_solve *solve, const pcgrr_task *task);
 
 #endif

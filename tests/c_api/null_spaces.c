@@ -1,6 +1,7 @@
 /* Null spaces as applications have them: rounded, badly conditioned, with empty rows, or unnamed.
  */
 #include <stdio.h>
+#include <string.h>
 
 #include "c_api/bench.h"
 #include "c_api/families.h"
@@ -197,6 +198,26 @@ TEST(a_system_with_no_solution_is_singular_under_every_option) {
   }
 }
 
+/* x grows until rounding makes the matrix regular, and its residual then looks like a floor. */
+TEST(an_x_that_runs_away_along_a_null_vector_has_not_converged) {
+  for (int k = 0; k < 48; ++k) {
+    seed_random(5 + k);
+    const int parts = 1 + k % 2;
+    bench b = set_up(mesh_system(NX, NY / parts, parts), true);
+    const double excess = pow(10, -4 - k / 16);
+    remove_mean(b.system.b);
+    for (int i = 0; i < N; ++i) b.system.b[i] += i < N / parts ? excess : -excess;
+    b.options.accept_floor = true;
+    b.options.tolerance = k & 2 ? 1e-8 : 1e-14;
+    b.options.polynomial_degree = k & 4 ? 3 : 0;
+    b.options.method = k & 8 ? PCGRR_METHOD_CG : b.options.method;
+    assert_int_equal(solve_on(&b), PCGRR_OK);
+    assert_int_not_equal(b.result.status, PCGRR_CONVERGED);
+    assert_null(strstr(b.result.message, "the matrix is not symmetric"));
+    tear_down(&b);
+  }
+}
+
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(a_matrix_with_rounded_entries_is_solved_and_never_called_indefinite),
@@ -206,6 +227,7 @@ int main(void) {
       cmocka_unit_test(a_pinned_node_is_named_also_beside_stiff_rows),
       cmocka_unit_test(a_run_that_settles_keeps_converging_whether_the_constants_are_named_or_not),
       cmocka_unit_test(a_history_leaves_the_level_of_the_guess_alone),
-      cmocka_unit_test(a_system_with_no_solution_is_singular_under_every_option)};
+      cmocka_unit_test(a_system_with_no_solution_is_singular_under_every_option),
+      cmocka_unit_test(an_x_that_runs_away_along_a_null_vector_has_not_converged)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

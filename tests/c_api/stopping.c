@@ -134,6 +134,7 @@ TEST(each_outcome_has_its_move) {
                                   [OUTCOME_ITERATION_LIMIT] = {END, END},
                                   [OUTCOME_STOP_REQUESTED] = {END, END},
                                   [OUTCOME_PAUSED] = {END, END},
+                                  [OUTCOME_NULL_SPACE_FOUND] = {END, END},
                                   [OUTCOME_NOT_SYMMETRIC] = {END, END}};
   for (int k = 0; k < 2 * OUTCOMES; ++k)
     assert_int_equal(pcgrr_transition_of((pcgrr_outcome)(k / 2), k % 2).move, moves[k / 2][k % 2]);

@@ -119,6 +119,53 @@ TEST(a_huge_guess_is_no_obstacle_to_the_error_tolerance) {
   }
 }
 
+TEST(nor_is_it_beside_stiff_inclusions) {
+  for (int digits = 3; digits <= 7; digits += 2) {
+    test_system system = grid_system(NX, NY, false, 1);
+    const double stiffness = pow(10, digits);
+    for (int i = 0; i < N; ++i) {
+      system.b[i] = 1 + i % 3;
+      if (i / NX % 8 < 5 || i % NX < 4 || i % NX > 15) continue;
+      *entry_at(&system, i, i) += stiffness;
+      *entry_at(&system, i + 1, i + 1) += stiffness;
+      *entry_at(&system, i, i + 1) = *entry_at(&system, i + 1, i) -= stiffness;
+    }
+    bench b = set_up(system, true);
+    double *exact = solve_directly(&b.system);
+    seed_random(digits);
+    for (int i = 0; i < N; ++i) b.system.x[i] = 1e14 * uniform();
+    b.options.tolerance = 0;
+    b.options.error_tolerance = 1e-4;
+    expect(&b, PCGRR_CONVERGED);
+    assert_at_most(relative_error(N, b.system.x, exact), 1e-2);
+    free(exact);
+    tear_down(&b);
+  }
+}
+
+TEST(weak_convection_is_named_long_before_the_limit) {
+  for (int k = 0; k < 4; ++k) {
+    test_system system = grid_system(NX, NY, false, 1);
+    const double wind = 0.02 * (1 << k);
+    for (int i = 0; i < N; ++i) {
+      system.b[i] = 1 + i % 5;
+      if (i % NX == NX - 1) continue;
+      *entry_at(&system, i, i + 1) += wind;
+      *entry_at(&system, i + 1, i) -= wind;
+    }
+    bench b = set_up(system, true);
+    b.options.max_iterations = 100 * (int64_t)N;
+    assert_int_equal(solve_on(&b), PCGRR_OK);
+    assert_at_most(b.result.iterations, 5 * N);
+    if (b.result.status == PCGRR_CONVERGED) {
+      assert_at_most(true_residual(&b.system, 0), 1e-8);
+    } else {
+      assert_mentions(b.result.message, "the matrix is not symmetric");
+    }
+    tear_down(&b);
+  }
+}
+
 TEST(identity_rows_whose_columns_were_left_end_early_unless_they_do_no_harm) {
   for (int k = 0; k < 2 * VARIANTS; ++k) {
     test_system system = grid_system(NX, NY, false, 1);
@@ -146,6 +193,8 @@ int main(void) {
       cmocka_unit_test(penalty_rows_do_not_hide_the_others_from_the_error_tolerance),
       cmocka_unit_test(a_history_gains_beside_penalty_rows),
       cmocka_unit_test(a_huge_guess_is_no_obstacle_to_the_error_tolerance),
+      cmocka_unit_test(nor_is_it_beside_stiff_inclusions),
+      cmocka_unit_test(weak_convection_is_named_long_before_the_limit),
       cmocka_unit_test(identity_rows_whose_columns_were_left_end_early_unless_they_do_no_harm)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }
