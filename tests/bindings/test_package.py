@@ -107,6 +107,23 @@ class Cg(unittest.TestCase):
         for name, value in (("columns_at_once", 2 ** 64 + 1), ("max_iterations", 5 - 2 ** 64), ("polynomial_degree", 1001)):
             self.assertRaisesRegex(ValueError, name, pcgrr.solve, A, B, **{name: value})
 
+    def test_an_iteration_limit_is_a_whole_number_of_any_type(self):
+        for limit in (3, 3.0, np.float32(3), np.int8(3), np.array(3.0)):
+            self.assertEqual(pcgrr.solve(A, B, max_iterations=limit)[1].iterations, 3)
+        for limit in (1e4, 1e300, np.inf, 10 ** 400):
+            self.assertLess(residual(pcgrr.solve(A, B, max_iterations=limit)[0]), 1e-8)
+        for limit in (2.5, np.float32(2.5), -0.5, np.nan, -np.inf):
+            self.assertRaisesRegex(ValueError, "max_iterations.*whole number", pcgrr.solve, A, B, max_iterations=limit)
+        self.assertRaisesRegex(TypeError, "max_iterations.*whole number", pcgrr.solve, A, B, max_iterations="3")
+        self.assertRaisesRegex(ValueError, "whole number", pcgrr.cg, A, B, maxiter=2.5)
+
+    def test_a_flag_is_a_truth_value_or_a_number(self):
+        for flag in (True, False, 1, 0, 2, 1.0, np.True_, np.False_, np.int32(1), np.array(False), None):
+            self.assertEqual(pcgrr.solve(A, B, tolerance=1e-30, accept_floor=flag)[1].converged, bool(flag))
+        for name in ("accept_floor", "keep_preconditioner", "allow_indefinite", "check_symmetry", "estimate_condition", "track_true_residual"):
+            for flag in ("no", "False", b"0", np.str_("off"), [False, False], print):
+                self.assertRaisesRegex(TypeError, f"{name} is .*True or False", pcgrr.solve, A, B, **{name: flag})
+
     def test_a_solver_refuses_to_be_copied(self):
         with pcgrr.Solver(A) as solver:
             for duplicate in (copy.copy, copy.deepcopy, pickle.dumps):

@@ -3,13 +3,18 @@
 import ctypes as c
 import difflib
 import inspect
+import numbers
 import operator
 import os
 from typing import Any, Callable, Iterable, Optional
 
+import numpy as np
+
 from . import _api
 
 _INTEGERS = {name: 1 << 8 * c.sizeof(field[0]) - 1 for name, *field in _api.Options._fields_ if field[0] in (c.c_int, c.c_int64)}
+_FLAGS = {name for name, *field in _api.Options._fields_ if field[0] is c.c_bool}
+_NO_LIMIT = 2 ** 62
 
 # What SciPy, PyAMG and the command call an option, and its name in Solver and in cg.
 _SYNONYMS = [{"tolerance", "rtol", "tol"}, {"absolute_tolerance", "atol"}, {"max_iterations", "maxiter", "max_iters", "maxiters", "max_it"},
@@ -28,9 +33,35 @@ def options(**settings: Any) -> _api.Options:
 
 def set_option(target: _api.Options, name: str, value: Any) -> None:
     try:
-        setattr(target, name, _choice(name, value) if name in _api.CHOICES else _integer(name, value) if name in _INTEGERS else value)
+        setattr(target, name, _converted(name, value))
     except TypeError as error:
         raise TypeError(str(error) if name in _api.CHOICES else f"{name} is {value!r}: {error}") from None
+
+
+def _converted(name: str, value: Any) -> Any:
+    if name in _api.CHOICES:
+        return _choice(name, value)
+    if name in _INTEGERS:
+        return _integer(name, _limit(name, value) if name == "max_iterations" else value)
+    return _flag(value) if name in _FLAGS else value
+
+
+def _flag(value: Any) -> bool:
+    """ctypes would take the truth of any object, and "no" is true."""
+    if not isinstance(value[()] if isinstance(value, np.ndarray) else value, (numbers.Real, np.bool_)):
+        raise TypeError("it must be True or False")
+    return bool(value)
+
+
+def _limit(name: str, value: Any) -> int:
+    """People write 1e4, and math.inf for no limit."""
+    if isinstance(value, (str, bytes)):
+        raise TypeError("it must be a whole number")
+    if value >= _NO_LIMIT:
+        return _NO_LIMIT
+    if not value > -_NO_LIMIT or value != int(value):
+        raise ValueError(f"{name} is {value}; it must be a whole number, 0 or more")
+    return int(value)
 
 
 def _integer(name: str, value: Any) -> int:

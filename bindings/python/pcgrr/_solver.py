@@ -48,7 +48,7 @@ class Solver:
             self._is_complex = self._has_complex_vectors or _operands.is_complex(A, inverse)
             self._options = _options.options(
                 tolerance=tolerance, absolute_tolerance=absolute_tolerance, error_tolerance=error_tolerance,
-                max_iterations=None if max_iterations is None else int(min(max_iterations, 2 ** 62)),  # people write 1e4
+                max_iterations=max_iterations,
                 reference=reference, method=method, criterion=criterion, tau=tau, estimate_condition=estimate_condition,
                 track_true_residual=track_true_residual, allow_indefinite=allow_indefinite, check_symmetry=check_symmetry,
                 tuning=tuning, preconditioner=preconditioner, keep_preconditioner=keep_preconditioner, ilu_level=ilu_level,
