@@ -172,6 +172,31 @@ TEST(one_triangle_serves_only_while_every_entry_stays) {
   }
 }
 
+/* Beside the other entries of a later row, those of an unknown in small units look like rounding.
+ */
+TEST(no_scaling_of_an_unknown_hides_an_entry_that_differs_from_its_mirror) {
+  for (int k = 0; k < 4; ++k) {
+    const bool has_blocks = k % 2, is_symmetric = k < 2;
+    local a = has_blocks ? nodal_matrix(7000, 3, 0, 0) : mesh_matrix(19000, 150, 0, false);
+    const int64_t entry = a.rows.offsets[3000];
+    const int32_t scaled = a.rows.columns[entry];
+    assert_true(scaled < 3000);
+    if (!is_symmetric) a.whole.values[entry] *= 1.01;
+    for (int64_t row = 0; row < a.rows.count; ++row)
+      for (int64_t j = a.rows.offsets[row]; j < a.rows.offsets[row + 1]; ++j)
+        a.whole.values[j] *=
+            (row == scaled ? 1e-16 : 1) * (a.rows.columns[j] == scaled ? 1e-16 : 1);
+    pcgrr_shortcut *product = pcgrr_shortcut_create(NULL);
+    begin_product(product, &a);
+    expect_form(product, &a, 1, MANY_STEPS,
+                !is_symmetric ? FORM_PACKED
+                : has_blocks  ? FORM_BLOCKS
+                              : FORM_TRIANGLE);
+    pcgrr_shortcut_destroy(product);
+    free_local(&a);
+  }
+}
+
 static void reverse_own_entries(const local *a) {
   int32_t *columns = (int32_t *)a->rows.columns;
   for (int64_t row = 0; row < a->rows.count; ++row) {
@@ -414,6 +439,7 @@ int main(void) {
       cmocka_unit_test(each_pattern_gets_its_form_and_padding_never_multiplies_its_size),
       cmocka_unit_test(the_product_in_place_counts_each_term_once_in_rows_of_any_length),
       cmocka_unit_test(one_triangle_serves_only_while_every_entry_stays),
+      cmocka_unit_test(no_scaling_of_an_unknown_hides_an_entry_that_differs_from_its_mirror),
       cmocka_unit_test(one_triangle_takes_any_threads_and_half_the_memory),
       cmocka_unit_test(a_product_that_follows_another_through_the_rows_has_the_bits_of_two_passes),
       cmocka_unit_test(a_small_matrix_and_many_vectors_keep_both_triangles),

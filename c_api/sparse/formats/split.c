@@ -10,6 +10,9 @@
 /* The upper triangle stands for the lower if, on a probe, they differ by this share of a row's
    terms off the diagonal at most. That allows for the rounding of assembly, and for no more. */
 static const double ROUNDING_OF_ASSEMBLY = 32 * ROUNDOFF;
+/* That share may hide an entry of an unknown whose units are smaller than its neighbours'. A unit
+   is the root of a diagonal entry. If they differ by more than this, a second probe uses them. */
+static const double SPREAD_OF_UNITS = 1e3;
 
 /* The columns may fall only where a row begins. */
 static bool is_sorted(const pcgrr_rows *rows) {
@@ -86,6 +89,30 @@ static inline bool split_row(const pcgrr_rows *rows, int32_t row, probed *probe,
   return fabs(lower - probe[row].mirrored) <= ROUNDING_OF_ASSEMBLY * size;
 }
 
+/* Probes the matrix that has been scaled to a unit diagonal. It allows what the first probe may
+   miss within that spread. Both are needed, as a penalty on the diagonal blinds this one. */
+static bool is_symmetric_in_its_units(const pcgrr_split *split, probed *probe) {
+  const pcgrr_rows rows = split->rows;
+  memset(probe, 0, (size_t)rows.count * sizeof *probe);
+  for (int64_t row = 0; row < rows.count; ++row) {
+    const pcgrr_span lower = pcgrr_span_of(split, false, row),
+                     upper = pcgrr_span_of(split, true, row);
+    const double unit = sqrt(fabs(pcgrr_diagonal_of(split, row)));
+    double sum = 0, size = unit;
+    for (int64_t k = lower.begin; k < lower.end; ++k) {
+      const double term = rows.values[k] * probe[rows.columns[k]].x;
+      sum += term;
+      size += fabs(term);
+    }
+    if (!(fabs(sum - probe[row].mirrored) <= SPREAD_OF_UNITS * ROUNDING_OF_ASSEMBLY * size))
+      return false;
+    const double x = probe[row].x = unit > 0 ? pcgrr_probe_of_row((size_t)row) / unit : 0;
+    for (int64_t k = upper.begin; k < upper.end; ++k)
+      probe[rows.columns[k]].mirrored += rows.values[k] * x;
+  }
+  return true;
+}
+
 bool pcgrr_split_rows(const pcgrr_rows *given, pcgrr_question question, pcgrr_split *split) {
   *split = (pcgrr_split){.rows = *given};
   split->at = pcgrr_allocate((size_t)given->count, sizeof *split->at);
@@ -98,12 +125,16 @@ bool pcgrr_split_rows(const pcgrr_rows *given, pcgrr_question question, pcgrr_sp
     memset(probe, 0, (size_t)rows.count * sizeof *probe);
   }
   bool is_symmetric = probe;
+  double least = INFINITY, largest = 0; /* on the diagonal, but for zeros */
   for (int32_t row = 0; row < rows.count; ++row) {
     pcgrr_row_split *at = &split->at[row];
     if (is_symmetric) pcgrr_prefetch_after(&rows, rows.offsets[row], rows.offsets[row + 1]);
     is_symmetric =
         is_symmetric ? split_row(&rows, row, probe, at) : split_row(&rows, row, NULL, at);
     if (!is_symmetric && question == ASK_TRIANGLES_IF_SYMMETRIC) break;
+    const double diagonal = is_symmetric ? fabs(pcgrr_diagonal_of(split, row)) : 0;
+    least = diagonal > 0 && diagonal < least ? diagonal : least;
+    largest = diagonal > largest ? diagonal : largest;
     split->ghost_entries += (size_t)(rows.offsets[row + 1] - rows.offsets[row] - at->upper_end);
     split->lower_entries += (size_t)at->lower_end;
     split->upper_entries += (size_t)(at->upper_end - at->upper_begin);
@@ -111,7 +142,8 @@ bool pcgrr_split_rows(const pcgrr_rows *given, pcgrr_question question, pcgrr_sp
     const size_t reach = (size_t)(rows.columns[rows.offsets[row] + at->upper_end - 1] - row);
     split->reach = reach > split->reach ? reach : split->reach;
   }
-  split->is_symmetric = is_symmetric;
+  split->is_symmetric = is_symmetric && (sqrt(largest) <= SPREAD_OF_UNITS * sqrt(least) ||
+                                         is_symmetric_in_its_units(split, probe));
   free(probe);
   return true;
 }
