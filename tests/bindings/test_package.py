@@ -107,15 +107,15 @@ class Cg(unittest.TestCase):
         for name, value in (("columns_at_once", 2 ** 64 + 1), ("max_iterations", 5 - 2 ** 64), ("polynomial_degree", 1001)):
             self.assertRaisesRegex(ValueError, name, pcgrr.solve, A, B, **{name: value})
 
-    def test_an_iteration_limit_is_a_whole_number_of_any_type(self):
-        for limit in (3, 3.0, np.float32(3), np.int8(3), np.array(3.0)):
+    def test_an_iteration_limit_is_a_number_of_any_type(self):
+        for limit in (3, 3.0, 7 / 2, np.float32(3), np.int8(3), np.array(3.0)):
             self.assertEqual(pcgrr.solve(A, B, max_iterations=limit)[1].iterations, 3)
         for limit in (1e4, 1e300, np.inf, 10 ** 400):
             self.assertLess(residual(pcgrr.solve(A, B, max_iterations=limit)[0]), 1e-8)
-        for limit in (2.5, np.float32(2.5), -0.5, np.nan, -np.inf):
-            self.assertRaisesRegex(ValueError, "max_iterations.*whole number", pcgrr.solve, A, B, max_iterations=limit)
-        self.assertRaisesRegex(TypeError, "max_iterations.*whole number", pcgrr.solve, A, B, max_iterations="3")
-        self.assertRaisesRegex(ValueError, "whole number", pcgrr.cg, A, B, maxiter=2.5)
+        for limit in (-1.5, np.nan, -np.inf):
+            self.assertRaisesRegex(ValueError, "max_iterations", pcgrr.solve, A, B, max_iterations=limit)
+        self.assertRaisesRegex(TypeError, "max_iterations.*a number", pcgrr.solve, A, B, max_iterations="3")
+        self.assertEqual(pcgrr.cg(A, B, maxiter=2.5)[1], 2)
 
     def test_a_flag_is_a_truth_value_or_a_number(self):
         for flag in (True, False, 1, 0, 2, 1.0, np.True_, np.False_, np.int32(1), np.array(False), None):

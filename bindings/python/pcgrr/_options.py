@@ -54,13 +54,13 @@ def _flag(value: Any) -> bool:
 
 
 def _limit(name: str, value: Any) -> int:
-    """People write 1e4, and math.inf for no limit."""
+    """People write 1e4, n / 2, and math.inf for no limit."""
     if isinstance(value, (str, bytes)):
-        raise TypeError("it must be a whole number")
+        raise TypeError("it must be a number")
     if value >= _NO_LIMIT:
         return _NO_LIMIT
-    if not value > -_NO_LIMIT or value != int(value):
-        raise ValueError(f"{name} is {value}; it must be a whole number, 0 or more")
+    if not value > -_NO_LIMIT:
+        raise ValueError(f"{name} is {value}; it must be a number, 0 or more")
     return int(value)
 
 
