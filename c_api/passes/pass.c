@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "passes/host.h"
+#include "pcgrr/rows.h"
 
 /* More sums would leave a GPU's blocks too small, as in passes/fused.c. */
 enum { LARGEST_EXPONENT = 1000, LAUNCHED_SUMS = 56 };
@@ -99,8 +100,11 @@ void pcgrr_fill_signs(pcgrr_space *space, int c, pcgrr_vector y) {
   add_step(space, c, (pcgrr_step){.kind = PCGRR_STEP_SIGNS}, y, y, NULL);
 }
 
+/* The step goes by the local row, and neighbours on different ranks may have the same one. */
 void pcgrr_fill_probe(pcgrr_space *space, int c, pcgrr_vector y) {
+  const int rank = space->comm->backend->rank;
   add_step(space, c, (pcgrr_step){.kind = PCGRR_STEP_PROBE}, y, y, NULL);
+  if (rank > 0) pcgrr_combine(space, c, y, 0, y, 0.75 * pcgrr_probe_of_row((size_t)rank));
 }
 
 void pcgrr_count_mismatches(pcgrr_space *space, int c, double *count, pcgrr_vector x,

@@ -167,6 +167,15 @@ bool pcgrr_null_test_passes(pcgrr_null_test *test, const double *gram, bool doub
   return (test->is_exact && !doubts) || passes_row_by_row(test, gram, message);
 }
 
+/* Among millions of rows, one may cancel in a product by chance, but not in the next as well. */
 pcgrr_vector pcgrr_null_test_find_empty_rows(const pcgrr_null_test *test) {
-  return test->sums[NONEMPTY_ROWS] < test->rows ? image_of_probe(test->matrix) : NO_VECTOR;
+  if (!(test->sums[NONEMPTY_ROWS] < test->rows)) return NO_VECTOR;
+  pcgrr_space *space = test->matrix->space;
+  const pcgrr_vector image = image_of_probe(test->matrix), second = pcgrr_borrow(space);
+  pcgrr_apply_callers(test->matrix, second, image);
+  FOR_ACTIVE (c, space) {
+    pcgrr_combine(space, c, image, 1, second, 1);
+  }
+  pcgrr_return(space, second);
+  return image;
 }

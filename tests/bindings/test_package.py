@@ -261,6 +261,16 @@ class Ranks(unittest.TestCase):
         self.assertTrue(result.converged and residual(x, b, matrix) <= 1e-8, result)
         return x, result
 
+    def test_a_leaf_whose_neighbour_has_its_local_index_is_no_empty_row(self):
+        rows = 6
+        chain = sparse.diags([1.0], [1], (rows, rows))
+        spokes = sparse.coo_matrix((np.ones(self.comm.size - 1), (np.zeros(self.comm.size - 1), np.arange(1, self.comm.size))), (self.comm.size,) * 2)
+        edges = sparse.kron(spokes, sparse.eye(rows)) + sparse.block_diag([chain] + [0 * chain] * (self.comm.size - 1))
+        laplacian = (sparse.diags(np.ravel((edges + edges.T).sum(1))) - edges - edges.T).tocsr()
+        b = laplacian @ np.cos(np.arange(rows * self.comm.size))
+        self.whole(laplacian, b)
+        self.whole(laplacian, b, null_space="constant")
+
     def test_a_kept_solver(self):
         with pcgrr.Solver(A[self.mine], comm=self.comm, preconditioner="ilu", guess_history=2) as solver:
             self.assertGreater(solver.solve(B[self.mine])[1].setup_seconds, 0)
