@@ -53,11 +53,14 @@ ParameterList withoutDefaults(const ParameterList& list, const ParameterList& va
 }
 
 void refuseOurNameBelow(const ParameterList& list, const std::string& path) {
-  for (const ParameterList& holder : {list, sublistOrEmpty(list, "Solver Types")})
-    for (auto item = holder.begin(); item != holder.end(); ++item)
-      if (holder.entry(item).isList() && isOurName(holder.name(item)))
-        refuseMisplaced(path + (list.isSublist(holder.name(item)) ? "" : " -> \"Solver Types\"") +
-                        " -> \"" + holder.name(item) + '"');
+  for (auto item = list.begin(); item != list.end(); ++item) {
+    if (!list.entry(item).isList()) continue;
+    const std::string& name = list.name(item);
+    std::string below = path;
+    below.append(" -> \"").append(name).append("\"");
+    if (isOurName(name)) refuseMisplaced(below);
+    refuseOurNameBelow(list.sublist(name), below);
+  }
 }
 
 void refuseSublists(const ParameterList& own) {
@@ -76,15 +79,24 @@ std::string selectedType(const ParameterList& belos, const ParameterList& valid)
   return names->getStringValue((belos.isParameter(key) ? belos : valid).getEntry(key), key);
 }
 
+// A key that the selected solver does not have either may be a misspelt tolerance, so it stays an
+// error.
+ParameterList usablePartOf(const ParameterList& given, const ParameterList& validForSolver) {
+  std::string unused;
+  for (auto item = given.begin(); item != given.end(); ++item)
+    if (!validForSolver.isParameter(given.name(item)))
+      merged({}, ParameterList().setEntry(given.name(item), given.entry(item)), unused);
+  return withoutRefusedExtras(given, unused);
+}
+
 // The list of the solver that the "Belos" sublist selects, with the settings beside it.
 ParameterList inheritedFrom(const ParameterList& belos) {
   static const ParameterList valid =
       *Thyra::BelosLinearOpWithSolveFactory<double>().getValidParameters();
   belos.validateParameters(valid, 1);  // a misspelt name must not cost the deck its tolerance
   const std::string type = selectedType(belos, valid);
-  std::string refusals;
-  ParameterList list =
-      withoutRefusedExtras(sublistOrEmpty(sublistOrEmpty(belos, "Solver Types"), type), refusals);
+  ParameterList list = usablePartOf(sublistOrEmpty(sublistOrEmpty(belos, "Solver Types"), type),
+                                    sublistOrEmpty(valid.sublist("Solver Types"), type));
   // GMRES and its kin divide a preconditioned residual by this. For b - Ax they have another key.
   const bool isCG = type.find("CG") != std::string::npos && type != "BiCGStab";
   if (!isCG && list.isParameter(kImplicit) &&

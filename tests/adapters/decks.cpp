@@ -173,15 +173,25 @@ TEUCHOS_UNIT_TEST(Deck, GivesItsTestFrequency) {
 
 TEUCHOS_UNIT_TEST(Deck, WithAMisplacedListIsRefused) {
   const auto list = ParameterList().set("Convergence Tolerance", 1e-12);
-  const std::vector<RCP<ParameterList>> decks = {deckFor(), deckFor(), deckFor(), deckFor()};
+  const std::vector<RCP<ParameterList>> decks = {deckFor(), deckFor(), deckFor(), deckFor(),
+                                                 deckFor()};
   ownOf(*decks[0]).sublist("Solver Types").sublist("Pseudo Block CG") = list;
   ownOf(*decks[1]).sublist(kOurs) = list;
   solverOf(*decks[2], kOurs) = list;
   belosOf(*decks[3]).sublist(kOurs) = list;
+  solverOf(*decks[4]).sublist(kOurs) = list;
   for (const auto& deck : decks)
     CHECK_MENTIONS(thrownBy([&] { strategyOf(deck); }),
                    R"(directly in "Linear Solver Types" -> "Pipelined CG RR")");
   CHECK_MENTIONS(thrownBy([] { strategyOf(deckFor("Pseudoblock CG")); }), "Pseudoblock CG");
+}
+
+TEUCHOS_UNIT_TEST(Deck, WithAMisspeltToleranceIsRefused) {
+  for (const char* type : {"Pseudo Block CG", "Block CG", "Block GMRES"}) {
+    const auto deck = deckFor(type);
+    solverOf(*deck, type) = ParameterList().set("Convergence tolerance", 1e-12);
+    CHECK_MENTIONS(thrownBy([&] { strategyOf(deck); }), R"(is it "Convergence Tolerance"?)");
+  }
 }
 
 TEUCHOS_UNIT_TEST(Thyra, TakesAConstRightHandSideInBlocks) {
