@@ -28,7 +28,7 @@ class Shortcuts : public Accelerator {
   }
 
   std::string remark(Role role) const override {
-    if (!solve_) return "";
+    if (!solve_ || !solve_->isOffered[role]) return "";
     std::string reason = pcgrr_shortcut_reason(shortcuts_[role].get());
     if (role == kMatrix || !reason.empty() || solve_->levels.empty()) return reason;
     const int ours = pcgrr_shortcut_levels(shortcuts_[role].get());
@@ -54,6 +54,7 @@ class Shortcuts : public Accelerator {
 
   // What the core refers to during one solve.
   struct Solve {
+    ByRole<bool> isOffered{};  // otherwise the shortcut's reason is that of an earlier solve
     const CrsMatrix* matrix = nullptr;  // if its product has begun
     HostMatrix hostMatrix;
     HostRows lower, upper;
@@ -68,6 +69,7 @@ class Shortcuts : public Accelerator {
     if (matrix == nullptr) return Obstacle::kUnknownType;
     if (!suitsProduct(matrix)) return Obstacle::kMaps;
     const pcgrr_matrix arrays = solve_->hostMatrix.of(*matrix, columns, backend_.comm());
+    solve_->isOffered[kMatrix] = true;
     if (!pcgrr_shortcut_begin_product(shortcuts_[kMatrix].get(),
                                       cacheOf(*matrix, action.owner).get(), &arrays))
       return Obstacle::kMaps;
@@ -87,6 +89,7 @@ class Shortcuts : public Accelerator {
     factors.inverse_diagonal =
         found.inverseDiagonal->getLocalViewHost(Tpetra::Access::ReadOnly).data();
     factors.order = reinterpret_cast<const int32_t*>(found.order);
+    solve_->isOffered[kPreconditioner] = true;
     const bool hasBegun = pcgrr_shortcut_begin_factors(
         shortcuts_[kPreconditioner].get(),
         cacheWith(found.lower->getCrsGraph(), action.owner).get(), &factors);
@@ -112,6 +115,7 @@ class Shortcuts : public Accelerator {
     if (own.levels.empty()) return obstacle;
     const pcgrr_hierarchy cycle{static_cast<int>(own.levels.size()), own.arrays.data(),
                                 solveCoarser, this};
+    own.isOffered[kPreconditioner] = true;
     const bool hasBegun = pcgrr_shortcut_begin_cycle(
         shortcuts_[kPreconditioner].get(), hierarchy->cache(action.owner).get(), &cycle,
         own.levels[0].matrix == own.matrix ? shortcuts_[kMatrix].get() : nullptr);

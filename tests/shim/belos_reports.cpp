@@ -51,6 +51,19 @@ TEUCHOS_UNIT_TEST(Reports, OneLineNamesWhatAnotherRankDeclined) {
   }
 }
 
+TEUCHOS_UNIT_TEST(Reports, AReasonIsNotKeptForTheNextOperator) {
+  const Objects objects = grid(12, 11);
+  const auto problem = objects.problem(ifpack2(objects.matrix, "RILUK"));
+  const auto solver = solverFor(problem, ParameterList().set("Maximum Iterations", 2));
+  const std::string first = linesOf("1", [&] { solver->solve(); });
+  problem->setOperator(rcp(new Wrapped(objects.matrix)));
+  problem->setProblem();
+  const std::string second = linesOf("1", [&] { solver->solve(); });
+  if (rank() > 0 || !expectsShortcuts()) return;
+  CHECK_MENTIONS(first, "matrix in_place (");
+  CHECK_MENTIONS(second, "matrix caller (pcgrr does not know its type");
+}
+
 TEUCHOS_UNIT_TEST(Reports, AFailedSolveHasItsLineToo) {
   const Objects objects = grid(12, 11);
   const auto problem = objects.problem();
