@@ -37,7 +37,7 @@ endif()
 
 # The whole shim as one C++20 unit. It is only compiled.
 file(GLOB_RECURSE shim_sources ${PCGRR_SOURCE_DIR}/shim/*.cpp)
-list(FILTER shim_sources EXCLUDE REGEX "/stratimikos/")
+list(FILTER shim_sources EXCLUDE REGEX "/stratimikos/|/no_acceleration")
 add_library(pcgrr_shim_cxx20 OBJECT EXCLUDE_FROM_ALL ${shim_sources})
 target_include_directories(pcgrr_shim_cxx20 PRIVATE ${PCGRR_SOURCE_DIR}/shim ${PCGRR_SOURCE_DIR}/c_api ${PCGRR_SOURCE_DIR}/include)
 target_link_libraries(pcgrr_shim_cxx20 PRIVATE pcgrr::trilinos)
