@@ -48,9 +48,7 @@ std::vector<double> Surveyed::onColumns(const std::vector<double>& ofRows) const
   return found;
 }
 
-// Empty if no row can be dense.
 std::vector<double> Surveyed::denseColumns() const {
-  if (findings_[PCGRR_FOUND_LONG_ROW] == 0) return {};
   double entries = 0;
   Teuchos::reduceAll(*matrix_->getComm(), Teuchos::REDUCE_SUM, static_cast<double>(entryCount()),
                      Teuchos::outArg(entries));
@@ -63,14 +61,16 @@ std::vector<double> Surveyed::denseColumns() const {
 }
 
 RCP<CrsMatrix> Surveyed::copyForCoarsening(double scale, double shift) const {
-  const std::vector<double> marks = denseColumns();
+  // All ranks take one branch, also those with no rows, as only fillComplete() communicates.
+  const bool hasLongRow = findings_[PCGRR_FOUND_LONG_ROW] != 0;
+  const std::vector<double> marks = hasLongRow ? denseColumns() : std::vector<double>();
   RCP<CrsMatrix> made;
   together(comm(), [&] {
     const CrsMatrix::local_matrix_device_type::values_type values(
         Kokkos::ViewAllocateWithoutInitializing("values"), entryCount());
     const auto onHost = Kokkos::create_mirror_view(values);
     pcgrr_scale_and_shift(&rows_, scale, shift, onHost.data());
-    if (marks.empty()) {
+    if (!hasLongRow) {
       Kokkos::deep_copy(values, onHost);
       made = Teuchos::rcp(new CrsMatrix(matrix_->getCrsGraph(), values));
       return;
