@@ -21,8 +21,10 @@ static void apply_callers(pcgrr_op *op, pcgrr_vector y, pcgrr_vector x) {
   pcgrr_op *callers = ((pcgrr_diagonal_op *)op)->callers;
   if (callers) {
     pcgrr_apply_callers(callers, y, x);
-  } else {
-    apply(op, y, x);
+    return;
+  }
+  FOR_ACTIVE (c, op->space) {
+    pcgrr_copy(op->space, c, y, x);
   }
 }
 
