@@ -204,7 +204,7 @@ TEST(an_x_that_runs_away_along_a_null_vector_has_not_converged) {
     seed_random(5 + k);
     const int parts = 1 + k % 2;
     bench b = set_up(mesh_system(NX, NY / parts, parts), true);
-    const double excess = pow(10, -4 - k / 16);
+    const double excesses[] = {1e-4, 1e-5, 1e-6}, excess = excesses[k / 16];
     remove_mean(b.system.b);
     for (int i = 0; i < N; ++i) b.system.b[i] += i < N / parts ? excess : -excess;
     b.options.accept_floor = true;

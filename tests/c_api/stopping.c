@@ -143,34 +143,34 @@ TEST(each_outcome_has_its_move) {
 TEST(the_verdict_rests_on_what_was_measured_and_not_on_why_the_loop_ended) {
   const struct {
     pcgrr_outcome ending;
-    double residual, error, inconsistent;
     bool is_refused;
+    double residual, error, inconsistent;
     pcgrr_status status;
     pcgrr_test test;
   } table[] = {
-      {OUTCOME_RESIDUAL_MET, 1e-8, NAN, 0, false, PCGRR_CONVERGED, PCGRR_TEST_RESIDUAL},
-      {OUTCOME_RESIDUAL_MET, 1.1e-8, NAN, 0, false, PCGRR_CONVERGED, PCGRR_TEST_FLOOR},
-      {OUTCOME_RESIDUAL_MET, 1.1e-6, NAN, 0, false, PCGRR_STAGNATED},
-      {OUTCOME_RESIDUAL_MET, NAN, NAN, 0, false, PCGRR_STAGNATED},
-      {OUTCOME_RESIDUAL_MET, 1e-9, NAN, 0, true, PCGRR_STAGNATED},
-      {OUTCOME_RESIDUAL_MET, 0.1, NAN, 0.1, false, PCGRR_SINGULAR},
-      {OUTCOME_MET_AT_FLOOR, 1e-7, NAN, 0, false, PCGRR_CONVERGED, PCGRR_TEST_FLOOR},
-      {OUTCOME_MET_AT_FLOOR, 1e-5, NAN, 1e-5, false, PCGRR_SINGULAR},
-      {OUTCOME_FLOOR, 1e-7, NAN, 0, false, PCGRR_STAGNATED},
-      {OUTCOME_ERROR_MET, 1e-3, 1e-5, 0, false, PCGRR_CONVERGED, PCGRR_TEST_ERROR},
-      {OUTCOME_ERROR_MET, 1e-3, 1e-3, 0, false, PCGRR_STAGNATED},
-      {OUTCOME_ERROR_MET, 1e-3, 1e-5, 1e-3, false, PCGRR_SINGULAR},
-      {OUTCOME_ITERATION_LIMIT, 1e-9, NAN, 0, false, PCGRR_CONVERGED, PCGRR_TEST_RESIDUAL},
-      {OUTCOME_ITERATION_LIMIT, 1e-7, 1e-5, 0, false, PCGRR_MAX_ITERATIONS},
-      {OUTCOME_STOP_REQUESTED, 1, NAN, 0, false, PCGRR_STOPPED},
-      {OUTCOME_STUCK, 1, NAN, 0, false, PCGRR_SINGULAR},
-      {OUTCOME_NOT_SYMMETRIC, 1, NAN, 0, false, PCGRR_SINGULAR},
-      {OUTCOME_BAD_INPUT, NAN, NAN, 0, false, PCGRR_NOT_FINITE},
-      {OUTCOME_NOT_FINITE, 1, NAN, 0, false, PCGRR_NOT_FINITE},
-      {OUTCOME_INDEFINITE_MATRIX, 1, NAN, 0, false, PCGRR_INDEFINITE_MATRIX},
-      {OUTCOME_INDEFINITE_PRECONDITIONER, 1, NAN, 0, false, PCGRR_INDEFINITE_PRECONDITIONER},
+      {OUTCOME_RESIDUAL_MET, false, 1e-8, NAN, 0, PCGRR_CONVERGED, PCGRR_TEST_RESIDUAL},
+      {OUTCOME_RESIDUAL_MET, false, 1.1e-8, NAN, 0, PCGRR_CONVERGED, PCGRR_TEST_FLOOR},
+      {OUTCOME_RESIDUAL_MET, false, 1.1e-6, NAN, 0, PCGRR_STAGNATED},
+      {OUTCOME_RESIDUAL_MET, false, NAN, NAN, 0, PCGRR_STAGNATED},
+      {OUTCOME_RESIDUAL_MET, true, 1e-9, NAN, 0, PCGRR_STAGNATED},
+      {OUTCOME_RESIDUAL_MET, false, 0.1, NAN, 0.1, PCGRR_SINGULAR},
+      {OUTCOME_MET_AT_FLOOR, false, 1e-7, NAN, 0, PCGRR_CONVERGED, PCGRR_TEST_FLOOR},
+      {OUTCOME_MET_AT_FLOOR, false, 1e-5, NAN, 1e-5, PCGRR_SINGULAR},
+      {OUTCOME_FLOOR, false, 1e-7, NAN, 0, PCGRR_STAGNATED},
+      {OUTCOME_ERROR_MET, false, 1e-3, 1e-5, 0, PCGRR_CONVERGED, PCGRR_TEST_ERROR},
+      {OUTCOME_ERROR_MET, false, 1e-3, 1e-3, 0, PCGRR_STAGNATED},
+      {OUTCOME_ERROR_MET, false, 1e-3, 1e-5, 1e-3, PCGRR_SINGULAR},
+      {OUTCOME_ITERATION_LIMIT, false, 1e-9, NAN, 0, PCGRR_CONVERGED, PCGRR_TEST_RESIDUAL},
+      {OUTCOME_ITERATION_LIMIT, false, 1e-7, 1e-5, 0, PCGRR_MAX_ITERATIONS},
+      {OUTCOME_STOP_REQUESTED, false, 1, NAN, 0, PCGRR_STOPPED},
+      {OUTCOME_STUCK, false, 1, NAN, 0, PCGRR_SINGULAR},
+      {OUTCOME_NOT_SYMMETRIC, false, 1, NAN, 0, PCGRR_SINGULAR},
+      {OUTCOME_BAD_INPUT, false, NAN, NAN, 0, PCGRR_NOT_FINITE},
+      {OUTCOME_NOT_FINITE, false, 1, NAN, 0, PCGRR_NOT_FINITE},
+      {OUTCOME_INDEFINITE_MATRIX, false, 1, NAN, 0, PCGRR_INDEFINITE_MATRIX},
+      {OUTCOME_INDEFINITE_PRECONDITIONER, false, 1, NAN, 0, PCGRR_INDEFINITE_PRECONDITIONER},
 
-      {OUTCOME_PAUSED, 1e-9, NAN, 0, false, PCGRR_RUNNING}};
+      {OUTCOME_PAUSED, false, 1e-9, NAN, 0, PCGRR_RUNNING}};
   for (int k = 0; k < COUNT(table); ++k) {
     const pcgrr_verdict verdict =
         pcgrr_verdict_of(&(pcgrr_findings){.ending = table[k].ending,
