@@ -127,7 +127,15 @@ static void read_check(pcgrr_run *run, int c, pcgrr_iterate which) {
                                 .energy = probes[ENERGY]};
 }
 
-/* One more product and reduction, which few checks need. */
+static void form_current_iterate(pcgrr_run *run, pcgrr_vector x) {
+  FOR_ACTIVE (c, run->space) {
+    pcgrr_export_iterate(run, c, ITERATE_CURRENT, x);
+    pcgrr_ldexp(run->space, c, x, run->columns[c].x_exponent, x);
+  }
+}
+
+/* Two more products and a reduction, which few checks need. They also give the norm of x without
+   its part in a known null space, where it may grow freely. */
 static void measure_noise(pcgrr_run *run, pcgrr_vector work) {
   pcgrr_space *space = run->space;
   bool is_needed = false;
@@ -136,16 +144,16 @@ static void measure_noise(pcgrr_run *run, pcgrr_vector work) {
   }
   if (!is_needed) return;
   const pcgrr_vector image = pcgrr_borrow(space), noise = pcgrr_borrow(space);
-  FOR_ACTIVE (c, space) {
-    pcgrr_export_iterate(run, c, ITERATE_CURRENT, work);
-    pcgrr_ldexp(space, c, work, run->columns[c].x_exponent, work);
-  }
+  form_current_iterate(run, work);
   pcgrr_apply_callers(run->krylov.matrix, image, work);
   pcgrr_rounding_of_product(run->krylov.matrix, noise, image, work);
+  form_current_iterate(run, work);
+  pcgrr_project_on_range(run->krylov.matrix, work);
   pcgrr_clear_probes(space);
-  pcgrr_norms_of(space, &noise, 1, 1U);
+  pcgrr_norms_of(space, (pcgrr_vector[]){noise, work}, 2, 1U);
   FOR_ACTIVE (c, space) {
-    run->columns[c].check.noise = *pcgrr_probes(space, c);
+    run->columns[c].check.noise = pcgrr_probes(space, c)[0];
+    run->columns[c].check.x = pcgrr_probes(space, c)[1];
   }
   pcgrr_return(space, image);
   pcgrr_return(space, noise);

@@ -218,6 +218,31 @@ TEST(an_x_that_runs_away_along_a_null_vector_has_not_converged) {
   }
 }
 
+/* Jacobi on scaled rows moves a wild guess far along the null vector, which does no harm. */
+TEST(but_x_may_grow_along_a_null_vector_that_is_named) {
+  static double vector[N];
+  for (int k = 0; k < 12; ++k) {
+    test_system system = floating_mesh();
+    seed_random(k);
+    for (int i = 0; i < N; ++i) vector[i] = pow(10, 6 * uniform() - 3);
+    for (int64_t row = 0; row < N; ++row) {
+      system.b[row] /= vector[row];
+      system.x[row] = 1e5 * uniform();
+      for (int64_t at = system.offsets[row]; at < system.offsets[row + 1]; ++at)
+        system.values[at] /= vector[row] * vector[system.columns[at]];
+    }
+    bench b = set_up(system, true);
+    b.options.null_vector_count = 1;
+    b.options.null_vectors = vector;
+    b.options.tolerance = 0;
+    b.options.error_tolerance = 1e-3;
+    b.options.polynomial_degree = 5 * (k % 2);
+    expect(&b, PCGRR_CONVERGED);
+    assert_at_most(true_residual(&b.system, 0), 1);
+    tear_down(&b);
+  }
+}
+
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(a_matrix_with_rounded_entries_is_solved_and_never_called_indefinite),
@@ -228,6 +253,7 @@ int main(void) {
       cmocka_unit_test(a_run_that_settles_keeps_converging_whether_the_constants_are_named_or_not),
       cmocka_unit_test(a_history_leaves_the_level_of_the_guess_alone),
       cmocka_unit_test(a_system_with_no_solution_is_singular_under_every_option),
-      cmocka_unit_test(an_x_that_runs_away_along_a_null_vector_has_not_converged)};
+      cmocka_unit_test(an_x_that_runs_away_along_a_null_vector_has_not_converged),
+      cmocka_unit_test(but_x_may_grow_along_a_null_vector_that_is_named)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }
