@@ -70,6 +70,7 @@ static bool read_size(input_parser *parser, progress *at) {
       (has_count && !input_parse_integer(parser, parser->fields[wanted - 1],
                                          "the number of entries", &at->declared)))
     return false;
+  if (has_count && parser->expected.map) input_take_size_of_map(parser);
   const bool fits = matrix->rows > 0 && matrix->rows <= MOST_ROWS && matrix->columns > 0 &&
                     matrix->columns <= MOST_ROWS;
   if (!has_count && fits)

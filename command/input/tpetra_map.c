@@ -58,6 +58,15 @@ void input_free_map(input_map *map) {
   *map = (input_map){0};
 }
 
+/* As the size, Trilinos 17 writes the span from the index base to the last index. */
+void input_take_size_of_map(input_parser *parser) {
+  const input_map *map = parser->expected.map;
+  input_matrix *matrix = parser->matrix;
+  if (map->count > 0 && matrix->rows == matrix->columns &&
+      matrix->rows > map->items[map->count - 1].index - map->items[0].index)
+    matrix->rows = matrix->columns = map->count;
+}
+
 bool input_check_map_suits(input_parser *parser, bool is_coordinate_file) {
   if (!is_coordinate_file)
     return input_refuse(parser, "--map is for a matrix that Tpetra wrote, which this is not");

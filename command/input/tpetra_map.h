@@ -12,6 +12,7 @@ typedef struct input_global_indices {
 } input_global_indices;
 
 bool input_check_map_suits(input_parser *parser, bool is_coordinate_file);
+void input_take_size_of_map(input_parser *parser);
 bool input_append_global(input_parser *parser, input_global_indices *global, int64_t row,
                          int64_t column, double value);
 /* Gives every entry its position in the Map. */
