@@ -40,8 +40,10 @@ bool input_check_size(input_parser *parser, int64_t entry_count) {
   if ((expected.square || parser->matrix->mirror != 0) && rows != columns)
     return input_refuse(parser, "the matrix is %lld x %lld, not square", rows, columns);
   if (expected.rows != 0 && rows != expected.rows)
-    return input_refuse(parser, "its length is %lld rows, but the matrix has %lld", rows,
-                        (long long)expected.rows);
+    return input_refuse(
+        parser, "its length is %lld rows, but the matrix has %lld%s", rows,
+        (long long)expected.rows,
+        rows < expected.rows ? "; if Tpetra wrote the matrix, give its Map with --map" : "");
   if (expected.columns != 0 && columns != expected.columns)
     return input_refuse(parser, "it has %lld columns, but the right-hand side has %lld", columns,
                         (long long)expected.columns);
